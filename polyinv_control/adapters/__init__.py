@@ -1,0 +1,1 @@
+"""Text, SymPy, arrays and python-control systems into the value types."""

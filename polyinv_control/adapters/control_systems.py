@@ -1,0 +1,40 @@
+"""python-control's systems as exact data."""
+
+from typing import Any
+
+import control
+import numpy as np
+
+from ..algebra.building import identity
+from ..algebra.polymatrix import PolyMatrix, from_arrays
+from ..algebra.polynomials import X, lowest_terms
+from ..algebra.rational import RationalMatrix, from_ratios
+from ..algebra.reading import entry_name, read_polynomial
+from ..algebra.signals import Signals
+from ..algebra.variable import Variable
+from ..errors import InputError
+
+
+def signals_of(system: Any) -> Signals:
+    """The labels and the name of any python-control system."""
+    shape = (system.noutputs, system.ninputs)
+    return Signals.read(shape, system.input_labels, system.output_labels, system.name)
+
+
+def read_transfer_function(system: control.TransferFunction) -> RationalMatrix:
+    """Each coefficient as the decimal that prints it."""
+    ratios: list[list[Any]] = [[] for _ in range(system.noutputs)]
+    for i, j in np.ndindex(system.noutputs, system.ninputs):
+        place = entry_name("G", i, j)
+        top = read_polynomial(system.num_array[i, j], f"the numerator of {place}")
+        bottom = read_polynomial(system.den_array[i, j], f"the denominator of {place}")
+        if not bottom:
+            raise InputError(f"the denominator of {place} is zero")
+        ratios[i].append(lowest_terms(top, bottom))
+    return from_ratios(ratios, Variable.named(None, system.dt), signals_of(system))
+
+
+def read_state_space(system: control.StateSpace) -> tuple[PolyMatrix, ...]:
+    """The parts sI - A, B, C and D."""
+    A, B, C, D = (from_arrays([getattr(system, name)], name) for name in "ABCD")
+    return identity(system.nstates)._times(X) - A, B, C, D

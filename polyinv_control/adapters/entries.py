@@ -1,0 +1,88 @@
+"""Nested lists whose entries are numbers, texts or SymPy expressions."""
+
+from functools import reduce
+from typing import Any
+
+import sympy
+from flint import fmpq_poly
+
+from ..algebra.numbers import read_number
+from ..algebra.reading import entry_name, is_sequence, located
+from ..algebra.variable import Variable
+from ..errors import InputError, LimitError
+from .grids import Grid, is_scalar
+from .script import read_script
+from .terms import VARIABLE, Calculator, Term, number
+
+AMBIGUOUS_3D = (
+    "a 3-D array is ambiguous: use PolyMatrix.from_coefficients([A0, A1, ...]) for matrices of "
+    "powers, or PolyMatrix.from_entries(rows) for the coefficients of each entry"
+)
+
+
+def read_entries(rows: list[list[Any]], name: str) -> tuple[Grid, Variable]:
+    """The entries as terms, and their one variable."""
+    reader = _EntryReader()
+    grid: Grid = [[] for _ in rows]
+    for i, row in enumerate(rows):
+        for j, entry in enumerate(row):
+            with located(entry_name(name, i, j)):
+                try:
+                    grid[i].append(reader.read(entry))
+                except RecursionError:
+                    raise LimitError("the expression nests too deeply; expand it") from None
+    return grid, reader.variable
+
+
+class _EntryReader:
+    def __init__(self) -> None:
+        self.variable = Variable()
+        self._calculator = Calculator()
+
+    def read(self, entry: Any) -> Term:
+        if is_sequence(entry):
+            raise InputError(AMBIGUOUS_3D)
+        if isinstance(entry, str):
+            script = read_script(entry)
+            grid = script.only_value()
+            if not is_scalar(grid):
+                raise InputError("an entry must be a scalar, not a matrix")
+            self._note(script.variable)
+            return grid[0][0]
+        if isinstance(entry, sympy.Poly):
+            return self._poly(entry)
+        if isinstance(entry, sympy.Expr):
+            return self._expression(entry)
+        return number(read_number(entry))
+
+    def _note(self, variable: Variable) -> None:
+        first, second = self.variable.symbol, variable.symbol
+        if first is not None and second is not None and first.name != second.name:
+            raise InputError(
+                f"a second symbol, {second}, beside {first}; substitute a number for one of them"
+            )
+        self.variable = self.variable.merge(variable)
+
+    def _poly(self, poly: sympy.Poly) -> Term:
+        if not (poly.is_univariate and poly.gen.is_Symbol and poly.domain.is_Numerical):
+            return self._expression(poly.as_expr())
+        if poly.domain.is_FiniteField:
+            raise InputError("coefficients must be real, not residues")
+        self._note(Variable.named(poly.gen))
+        return Term(fmpq_poly([read_number(value) for value in reversed(poly.all_coeffs())]))
+
+    def _expression(self, expression: sympy.Expr) -> Term:
+        if expression.is_Symbol:
+            self._note(Variable.named(expression))
+            return VARIABLE
+        if expression.is_Add:
+            return self._calculator.total([self._expression(part) for part in expression.args])
+        if expression.is_Mul:
+            return reduce(self._calculator.multiply, map(self._expression, expression.args))
+        if expression.is_Pow and expression.exp.is_Number and expression.exp.is_finite:
+            exponent = read_number(expression.exp)
+            if exponent.q == 1:
+                return self._calculator.power(self._expression(expression.base), exponent)
+        if expression.free_symbols:
+            raise InputError(f"{expression} is not a polynomial, nor a quotient of polynomials")
+        return number(read_number(expression))

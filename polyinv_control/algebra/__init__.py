@@ -1,0 +1,1 @@
+"""The value types, and the reading, rounding and printing of their numbers."""

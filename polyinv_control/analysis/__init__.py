@@ -1,0 +1,1 @@
+"""Exact structure: roots, Smith forms, infinity, minimal indices, Laurent sequences."""

@@ -1,0 +1,1 @@
+"""Ways to run independent tasks, or one function on a team. Knows no mathematics."""

@@ -1,0 +1,138 @@
+"""Shared memory: the calling thread and helpers that live only as long as the call."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .base import Engine, Result, Task, Team
+from .progress import Progress
+
+# Starting and joining a thread costs about 0.2 ms, and handing over the GIL as much again.
+_WORTH_THREADS_SECONDS = 0.004
+
+_current = threading.local()
+
+
+class _Stopped(BaseException):
+    """Unwinds a worker after another has failed."""
+
+
+def checkpoint() -> None:
+    """Let a long task end early when its run has failed or been interrupted."""
+    stop = getattr(_current, "stop", None)
+    if stop is not None and stop.is_set():
+        raise _Stopped
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class ThreadEngine(Engine):
+    """Runs tasks and teams on threads."""
+
+    def run(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Sequence[Task],
+        collect: Callable[[int, Result], None],
+    ) -> None:
+        self.progress.expect(len(tasks))
+        waiting, lock = iter(range(len(tasks))), threading.Lock()
+
+        def work(_rank: int) -> None:
+            while True:
+                checkpoint()
+                with lock:
+                    index = next(waiting, None)
+                if index is None:
+                    return
+                collect(index, function(tasks[index]))
+                self.progress.advance()
+
+        _on_threads(work, min(self.workers, len(tasks)), on_failure=lambda: None)
+
+    def team(self, function: Callable[[Team], Result]) -> list[Result]:
+        barrier = threading.Barrier(self.workers)
+        boards: list[list[Any]] = [[None] * self.workers for _ in range(2)]
+        results: dict[int, Result] = {}
+
+        def work(rank: int) -> None:
+            results[rank] = function(_ThreadTeam(self.progress, rank, barrier, boards))
+
+        _on_threads(work, self.workers, on_failure=barrier.abort)
+        return [results[rank] for rank in range(self.workers)]
+
+    def local(self) -> Engine:
+        return self
+
+
+class AutomaticEngine(Engine):
+    """Serial, until `sized` finds the work worth threads."""
+
+    def sized(self, seconds: float) -> Engine:
+        workers = min(available_cores(), int(2 * seconds / _WORTH_THREADS_SECONDS))
+        return ThreadEngine(self.progress, workers) if workers > 1 else self
+
+
+class _ThreadTeam(Team):
+    def __init__(
+        self, progress: Progress, rank: int, barrier: threading.Barrier, boards: list[list[Any]]
+    ) -> None:
+        super().__init__(progress, rank, barrier.parties)
+        self._barrier = barrier
+        self._boards = list(boards)
+
+    def _exchange(self, array: NDArray[Any]) -> list[NDArray[Any]]:
+        # Two boards in turn let a fast worker post again while a slow one still reads.
+        self._boards.reverse()
+        board = self._boards[0]
+        board[self.rank] = array.copy()
+        try:
+            self._barrier.wait()
+        except threading.BrokenBarrierError:
+            raise _Stopped from None
+        return list(board)
+
+
+def _on_threads(work: Callable[[int], None], count: int, on_failure: Callable[[], None]) -> None:
+    """Run `work(rank)` for each rank, rank 0 here; raise the first failure once all have ended."""
+    stop = threading.Event()
+    failures: list[BaseException] = []
+
+    def fail(error: BaseException) -> None:
+        failures.append(error)
+        stop.set()
+        on_failure()
+
+    def guarded(rank: int) -> None:
+        outer, _current.stop = getattr(_current, "stop", None), stop
+        try:
+            work(rank)
+        except _Stopped:
+            pass
+        except BaseException as error:
+            fail(error)
+        finally:
+            _current.stop = outer
+
+    helpers = [threading.Thread(target=guarded, args=(rank,)) for rank in range(1, count)]
+    try:
+        for helper in helpers:
+            helper.start()
+        guarded(0)
+        for helper in helpers:
+            helper.join()
+    except BaseException as error:
+        fail(error)
+        for helper in helpers:
+            if helper.is_alive():
+                helper.join()
+    if failures:
+        raise failures[0]

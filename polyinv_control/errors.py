@@ -1,0 +1,74 @@
+"""The library's errors and its warning."""
+
+import os
+import sys
+import warnings
+from types import FrameType
+
+import numpy as np
+
+
+class PolyinvError(Exception):
+    """Base of every error that the library raises; each also derives from a fitting built-in."""
+
+
+class InputError(PolyinvError, ValueError):
+    """An argument, a text or a file has a value that cannot be used."""
+
+
+class InputTypeError(PolyinvError, TypeError):
+    """An argument has a type that cannot be used."""
+
+
+class EntryIndexError(PolyinvError, IndexError):
+    """An index lies outside a matrix."""
+
+
+class SingularMatrixError(PolyinvError, np.linalg.LinAlgError):
+    """A matrix that must be inverted has a determinant that is identically zero."""
+
+
+class RangeError(PolyinvError, OverflowError):
+    """A result does not fit in float64."""
+
+
+class LimitError(InputError):
+    """An input exceeds one of the documented limits."""
+
+
+class MemoryLimitError(LimitError, MemoryError):
+    """A job would need more memory than the machine has."""
+
+
+class CheckError(PolyinvError, ArithmeticError):
+    """A computation failed its own check."""
+
+
+class EngineError(PolyinvError, RuntimeError):
+    """A parallel engine broke down."""
+
+
+class MissingExtraError(PolyinvError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class FileAccessError(PolyinvError, OSError):
+    """A file cannot be read or written."""
+
+
+class MissingFileError(FileAccessError, FileNotFoundError):
+    """A file or its folder does not exist."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result is doubtful; the message says why, and what to do instead."""
+
+
+def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
+    """Warn at the first frame outside the package, where the user can act on it."""
+    package = os.path.dirname(__file__) + os.sep
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,1 @@
+"""Float answers: scaling before, and checks after."""

@@ -1,0 +1,174 @@
+"""How wrong a float result is, judged at points across the model's own scales."""
+
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, acb_mat
+
+from ...algebra.evaluation import EPSILON, scaled_powers
+from ...algebra.pointwise import at_points, solve_each
+from ...algebra.precision import working_precision
+from ...algebra.types import Array, Floats
+from ..fft import singular_adjugates
+from .scaling import ScaledProblem
+
+TOLERANCE = 1e-6
+
+_MOST_MODULI = 40
+_DIRECTION = np.exp(1.55j)  # beside the imaginary axis, where responses are read
+_TRUSTED = 1e-9  # a float reference any less sure than this is redone in ball arithmetic
+
+
+class _Reference(NamedTuple):
+    """log det A and C A^-1 B at some points, with A, B and C each over x^degree where |x| > 1."""
+
+    log_det: Array
+    values: Array
+    floor: Floats  # differences below this mean nothing
+
+
+def largest_error(
+    problem: ScaledProblem, det: Floats, numerator: Floats | None, near_one: bool
+) -> float:
+    """The largest relative error that the probes find; it stops at the first clear failure."""
+    with np.errstate(all="ignore"):
+        points = _probes(problem, det, near_one)
+        reference, trusted = _float_reference(problem, points, numerator is not None)
+        errors = _errors(problem, det, numerator, points, reference)
+        worst = float(errors[trusted].max(initial=0))
+        for index in np.flatnonzero(~trusted):
+            if worst > TOLERANCE:
+                break
+            point = points[index : index + 1]
+            exact = _ball_reference(problem, complex(point[0]), numerator is not None)
+            worst = max(worst, float(_errors(problem, det, numerator, point, exact)[0]))
+    return worst
+
+
+def singular_error(problem: ScaledProblem, numerator: Floats) -> float:
+    """The same for a singular A, where there is only the adjugate to compare."""
+    with np.errstate(all="ignore"):
+        points = _DIRECTION * np.geomspace(1 / 16, 16, 5)
+        powers = np.vander(points, max(len(numerator), *map(len, _parts(problem))), increasing=True)
+        A, B, C = (at_points(part, powers) for part in _parts(problem))
+        expected = C @ singular_adjugates(A) @ B
+        errors = np.abs(at_points(numerator, powers) - expected).max(axis=(1, 2))
+        return float(np.nan_to_num(errors / np.abs(expected).max(axis=(1, 2)), nan=np.inf).max())
+
+
+def _parts(problem: ScaledProblem) -> tuple[Floats, Floats, Floats]:
+    unit = np.eye(problem.A.shape[1])[None]
+    B, C = (unit if part is None else part for part in (problem.B, problem.C))
+    return problem.A, B, C
+
+
+def _root_range(sizes: Floats) -> tuple[float, float]:
+    """log10 of about the smallest and largest root of polynomials with these coefficient sizes."""
+    powers = np.flatnonzero(sizes)
+    if len(powers) < 2:
+        return 0.0, 0.0
+    logs = np.log10(sizes[powers])
+    low = ((logs[0] - logs[1:]) / (powers[1:] - powers[0])).min()
+    high = ((logs[:-1] - logs[-1]) / (powers[-1] - powers[:-1])).max()
+    return float(low), float(high)
+
+
+def _probes(problem: ScaledProblem, det: Floats, near_one: bool) -> Array:
+    ranges = np.array([_root_range(np.abs(det)), _root_range(np.abs(problem.A).max(axis=(1, 2)))])
+    low, high = np.clip([ranges.min() - 1.5, ranges.max() + 1.5], -60, 60)
+    points: Array = _DIRECTION * np.logspace(low, high, min(int(3 * (high - low)), _MOST_MODULI))
+    if near_one:  # a sampled model has its slow modes near z = 1
+        circle = np.exp(np.geomspace(1e-3, 3, 8) * _DIRECTION)
+        points = np.concatenate([points, circle * 2.0**-problem.stretch])
+    return points
+
+
+def _own_scale(coefficients: Floats, points: Array) -> Array:
+    """The values over x^degree where |x| > 1."""
+    powers = scaled_powers(points, len(coefficients))
+    both = at_points(coefficients, np.concatenate([powers.real, powers.imag]))
+    values: Array = both[: len(points)] + 1j * both[len(points) :]
+    return values
+
+
+def _float_reference(
+    problem: ScaledProblem, points: Array, with_values: bool
+) -> tuple[_Reference, Array]:
+    A, B, C = (_own_scale(part, points) for part in _parts(problem))
+    sizes = at_points(np.abs(problem.A), np.abs(scaled_powers(points, len(problem.A))))
+    inverses = solve_each(A, np.eye(A.shape[1]))
+    signs, logs = np.linalg.slogdet(A)
+    doubt = EPSILON * np.einsum("kij,kji->k", np.abs(inverses), sizes)
+    values = floor = np.zeros((len(points), 0, 0))
+    if with_values:
+        right = inverses if problem.B is None else inverses @ B
+        left = inverses if problem.C is None else C @ inverses
+        values = right if problem.C is None else C @ right
+        floor = 100 * EPSILON * (np.abs(left) @ sizes @ np.abs(right))
+        largest = np.abs(values).max(axis=(1, 2))
+        doubt = np.maximum(doubt, floor.max(axis=(1, 2)) / (100 * np.maximum(largest, 1e-300)))
+    return _Reference(logs + np.log(signs), values, floor), doubt < _TRUSTED
+
+
+def _ball_reference(problem: ScaledProblem, point: complex, with_values: bool) -> _Reference:
+    for bits in (256, 1024, 4096):
+        with working_precision(bits):
+            A, B, C = (_ball_value(part, acb(point)) for part in _parts(problem))
+            det = A.det()
+            if det.rel_accuracy_bits() < bits // 2 or det.is_zero():
+                continue
+            product = (C * A.solve(B)).tolist() if with_values else [[]]
+            values = np.array([[[complex(value) for value in row] for row in product]])
+            floor = np.array([[[2 * float(value.rad()) for value in row] for row in product]])
+            return _Reference(
+                np.array([complex(det.abs_upper().log()) + 1j * _angle(det)]), values, floor
+            )
+    nothing = np.full((1, 1, 1), np.nan)  # singular once its coefficients are rounded
+    return _Reference(nothing[0, 0], nothing, nothing)
+
+
+def _angle(value: acb) -> float:
+    return float(np.angle(complex(value / abs(value))))
+
+
+def _ball_value(coefficients: Floats, point: acb) -> acb_mat:
+    value = acb_mat(*coefficients.shape[1:])
+    for matrix in coefficients[::-1]:
+        value = value * point + acb_mat(matrix.tolist())
+    return value / point ** (len(coefficients) - 1) if abs(complex(point)) > 1 else value
+
+
+def _errors(
+    problem: ScaledProblem, det: Floats, numerator: Floats | None, points: Array, truth: _Reference
+) -> Floats:
+    A, B, C = _parts(problem)
+    log_x = np.log(points)
+    values, log_scale = _scaled_values(det[:, None, None], points)
+    log_det = np.log(values[:, 0, 0]) + log_scale
+    expected = truth.log_det + np.where(log_x.real > 0, A.shape[1] * (len(A) - 1) * log_x, 0)
+    errors: Floats = np.abs(np.exp(log_det - expected) - 1)
+    if numerator is not None and truth.values.size:
+        values, log_scale = _scaled_values(numerator, points)
+        excess = np.where(log_x.real > 0, (len(A) + 1 - len(B) - len(C)) * log_x, 0)
+        values = values * np.exp(log_scale - log_det + excess)[:, None, None]
+        sizes = np.abs(truth.values)
+        # An entry counts down to a millionth of its row and column; below that it is as zero.
+        around = np.sqrt(sizes.max(axis=1, keepdims=True)) * np.sqrt(
+            sizes.max(axis=2, keepdims=True)
+        )
+        around = np.where(around > 0, around, sizes.max(axis=(1, 2), keepdims=True))
+        misses = np.maximum(np.abs(values - truth.values) - truth.floor, 0)
+        relative = np.where(misses == 0, 0, misses / (sizes + TOLERANCE * around))
+        errors = np.maximum(errors, relative.max(axis=(1, 2)))
+    return np.where(np.isnan(errors), np.inf, errors)
+
+
+def _scaled_values(coefficients: Floats, points: Array) -> tuple[Array, Array]:
+    """Values, and the logarithm of the power of x that each was divided by."""
+    low, high = 0, len(coefficients) - 1
+    while low < high and not coefficients[high].any():
+        high -= 1
+    while low < high and not coefficients[low].any():
+        low += 1
+    log_scale = np.where(np.abs(points) > 1, high, low) * np.log(points)
+    return _own_scale(coefficients[low : high + 1], points), log_scale

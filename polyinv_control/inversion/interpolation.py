@@ -1,0 +1,145 @@
+"""Exact evaluation and interpolation, modulo many small primes.
+
+For each prime, evaluate the matrix at N > degree points, eliminate at each point, and interpolate.
+The Chinese remainder theorem then gives the integers. `kernels/` does the arithmetic.
+"""
+
+import importlib
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..algebra import limits
+from ..algebra.types import Array
+from ..engines.base import Engine, even_ranges
+from ..engines.threads import checkpoint
+from .modular.integers import IntegerMatrix, IntegerProblem
+from .modular.primes import choose_primes, point_offset, root_of_unity
+from .modular.remainders import allocate_residues, combine
+from .problem import Problem, Solution
+
+_LANES = 8
+_SECONDS_PER_PRODUCT = 1.5e-10  # in one lane
+_TASK_SECONDS = 0.05
+_CALL_SECONDS = 0.1  # of one kernel call, so that an interrupt is heard
+_COMPILED_RESIDUES = 5_000  # fewer are combined sooner by Python's integers
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that one batch of primes needs; it is sent to other processes as it is."""
+
+    parts: tuple[IntegerMatrix, ...]  # A alone, or A, B and C
+    size: int
+    height: int
+    width: int
+    in_place: bool
+    entries: int
+    outer: int
+    inner: int
+
+    @classmethod
+    def of(cls, problem: IntegerProblem) -> "Plan":
+        size = problem.A.shape[0]
+        if problem.B is None or problem.C is None:
+            parts: tuple[IntegerMatrix, ...] = (problem.A,)
+            height, width, in_place = size, size, problem.entries > 1
+        else:
+            parts = (problem.A, problem.B, problem.C)
+            height, width, in_place = size + problem.shape[0], size + problem.shape[1], False
+        return cls(parts, size, height, width, in_place, problem.entries, *_stages(problem.length))
+
+    @property
+    def blocks(self) -> int:
+        return self.outer * self.inner
+
+    @property
+    def points(self) -> int:
+        return _LANES * self.blocks
+
+    @property
+    def seconds(self) -> tuple[float, float]:
+        """Rough times for one prime: of elimination, and of interpolation."""
+        updates = self.size * self.height * self.width / (1 if self.in_place else 3)
+        eliminate = updates + 200 * self.size + sum(part.starts[-1] for part in self.parts)
+        transform = self.entries * (self.outer + self.inner + 20)
+        unit = self.points * _SECONDS_PER_PRODUCT
+        return unit * eliminate, unit * transform
+
+    def places(self, length: int) -> Array:
+        """Where `residues` leaves each power."""
+        lanes, blocks = np.divmod(np.arange(length), self.blocks)
+        places: Array = _LANES * blocks + lanes
+        return places
+
+    def residues(self, primes: Array) -> Array:
+        """Shape (prime, entry, place): the results' coefficients modulo each prime."""
+        from .kernels.elimination import eliminate_at_points
+        from .kernels.transform import interpolate
+
+        fields = np.array([_field(prime, self.points) for prime in primes.tolist()])
+        matrix = self._matrix(primes)
+        shape = (self.size, self.height, self.width, int(self.in_place))
+        values = np.empty((len(primes), self.blocks, self.entries * _LANES), dtype=np.int32)
+        residues = np.empty((len(primes), self.entries, self.points), dtype=np.int32)
+        calls = [math.ceil(len(primes) * seconds / _CALL_SECONDS) for seconds in self.seconds]
+        for part in even_ranges(self.blocks, min(calls[0], self.blocks)):
+            checkpoint()
+            eliminate_at_points(fields, *matrix, shape, values, part.start, part.stop)
+        for part in even_ranges(self.entries, min(calls[1], self.entries)):
+            checkpoint()
+            interpolate(fields, values, residues, self.outer, part.start, part.stop)
+        return residues
+
+    def _matrix(self, primes: Array) -> tuple[Array, Array, Array]:
+        """The cells, starts and coefficients of [A B; -C 0]."""
+        corners = ((0, 1), (self.size, 1), (self.size * self.width, -1))
+        cells, lengths, coefficients = [], [np.zeros(1, dtype=np.int64)], []
+        for part, (corner, sign) in zip(self.parts, corners, strict=False):
+            cells.append(corner + part.rows * self.width + part.columns)
+            lengths.append(np.diff(part.starts))
+            coefficients.append(sign * part.residues(primes))
+        return np.concatenate(cells), np.cumsum(np.concatenate(lengths)), np.hstack(coefficients)
+
+
+def solve(problem: Problem, engine: Engine) -> Solution:
+    """The exact solution, with batches of primes as the engine's tasks."""
+    integers = IntegerProblem.of(problem)
+    plan = Plan.of(integers)
+    terms = max(plan.size, plan.outer, plan.inner, 32)
+    primes = choose_primes(integers.modulus_bits(), terms=terms, order=plan.points)
+    seconds = len(primes) * sum(plan.seconds)
+    engine = engine.sized(seconds)
+    buffers = 8 * plan.entries * plan.points + 64 * plan.height * plan.width
+    limits.require_memory(min(engine.workers, len(primes)) * buffers, "the workers' arrays")
+    residues = allocate_residues(integers, primes, plan.points)
+    compiled = residues.size > _COMPILED_RESIDUES
+    # Compile here: a helper thread that is compiling cannot be interrupted.
+    for name in ("elimination", "transform", "limbs")[: 3 if compiled else 2]:
+        importlib.import_module(f"{__package__}.kernels.{name}")
+
+    rounds = math.ceil(seconds / (_TASK_SECONDS * engine.workers))
+    count = max(rounds * engine.workers, math.ceil(residues.nbytes / 2**21))
+    batches = [slice(p.start, p.stop) for p in even_ranges(len(primes), min(count, len(primes)))]
+
+    def keep(index: int, result: Array) -> None:
+        residues[batches[index]] = result
+
+    engine.run(plan.residues, [primes[batch] for batch in batches], keep)
+    places = plan.places(integers.length)
+    return combine(integers, residues, primes, places, engine, compiled=compiled)
+
+
+@lru_cache(maxsize=4096)
+def _field(prime: int, points: int) -> tuple[int, int, int]:
+    return prime, root_of_unity(prime, points), point_offset(prime)
+
+
+def _stages(length: int) -> tuple[int, int]:
+    """Two sizes whose product, times eight, reaches `length` at the least cost."""
+    blocks = -(-length // _LANES)
+    root = math.isqrt(blocks)
+    pairs = [(outer, -(-blocks // outer)) for outer in range(max(root // 2, 1), root + 2)]
+    return min(pairs, key=lambda pair: pair[0] * pair[1] * (pair[0] + pair[1] + 100))

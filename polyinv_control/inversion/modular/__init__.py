@@ -1,0 +1,1 @@
+"""Exact answers from residues modulo many small primes."""

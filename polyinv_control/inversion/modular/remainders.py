@@ -1,0 +1,114 @@
+"""The Chinese remainder theorem: from residues to the exact solution."""
+
+import math
+from functools import partial
+
+import numpy as np
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from ...algebra import limits
+from ...algebra.numbers import binary_exponent, binary_value, nearest_float
+from ...algebra.polymatrix import from_packed, from_table
+from ...algebra.storage import LimbArray, from_limbs, to_limbs
+from ...algebra.types import Array, Floats
+from ...engines.base import Engine, even_ranges
+from ..problem import Solution
+from .integers import IntegerProblem
+
+_DIRECT_PRIMES = 96  # beyond this, halving the primes beats one weighted sum
+_KERNEL_PRIMES = 2048  # the kernel's table grows with the square of this
+_RESIDUES_PER_TASK = 2**19
+
+
+def allocate_residues(problem: IntegerProblem, primes: Array, places: int) -> Array:
+    """Room for (prime, entry, place), refused if the job cannot fit."""
+    count = problem.entries * places
+    limits.require_memory(count * (4 * len(primes) + 32), "the result")
+    return np.empty((len(primes), problem.entries, places), dtype=np.int32)
+
+
+def combine(
+    problem: IntegerProblem,
+    residues: Array,
+    primes: Array,
+    places: Array,
+    engine: Engine,
+    *,
+    compiled: bool,
+) -> Solution:
+    """The solution whose power k has the residues at `places[k]`; may overwrite them."""
+    if compiled and len(primes) <= _KERNEL_PRIMES:
+        return _combine_in_place(problem, residues, primes, places, engine)
+    flat = residues[:, :, places].reshape(len(primes), -1)
+    values, modulus = _integers(flat, primes.tolist())
+    signed = np.where(values > modulus // 2, values - modulus, values)
+    *entries, det = (fmpq_poly(fmpz_poly(row)) for row in signed.reshape(-1, len(places)).tolist())
+    width = problem.shape[1]
+    table = [
+        [entries[i * width + j] * (left * right) for j, right in enumerate(problem.column_scales)]
+        for i, left in enumerate(problem.row_scales)
+    ]
+    return Solution(det * problem.det_scale, from_table(table, columns=width))
+
+
+def _integers(residues: Array, primes: list[int]) -> tuple[Array, int]:
+    """Python integers in [0, modulus), and the modulus."""
+    if len(primes) > _DIRECT_PRIMES:
+        half = len(primes) // 2
+        low, first = _integers(residues[:half], primes[:half])
+        high, second = _integers(residues[half:], primes[half:])
+        return low + (high - low) * pow(first, -1, second) % second * first, first * second
+    modulus = math.prod(primes)
+    weights = [modulus // p * pow(modulus // p, -1, p) for p in primes]
+    return np.array(weights, dtype=object).dot(residues.astype(object)) % modulus, modulus
+
+
+def _combine_in_place(
+    problem: IntegerProblem, residues: Array, primes: Array, places: Array, engine: Engine
+) -> Solution:
+    from ..kernels.limbs import round_limbs, to_limbs_in_place
+
+    count, entries, width = residues.shape
+    modulus = math.prod(primes.tolist())
+    cofactors = [modulus // p for p in primes.tolist()]
+    inverses = [pow(c, -1, p) for c, p in zip(cofactors, primes.tolist(), strict=True)]
+    # The modulus may need one more limb than the results; that limb's sum is known to vanish.
+    table = to_limbs([*cofactors, -modulus], count + 1)[:count]
+    convert = partial(
+        to_limbs_in_place,
+        residues.reshape(-1),
+        primes.astype(np.float64),
+        np.array(inverses, dtype=np.float64),
+        np.ascontiguousarray(table, dtype=np.float64),
+    )
+    nearest = np.empty((len(places), entries - 1))
+    scales = [_double_doubles(part) for part in (problem.row_scales, problem.column_scales)]
+
+    def finish(part: range) -> None:
+        convert(part.start * width, part.stop * width)
+        round_limbs(residues, places, *scales, nearest, part.start, min(part.stop, entries - 1))
+
+    local = engine.local()
+    tasks = -(-residues.size // (_RESIDUES_PER_TASK * local.workers)) * local.workers
+    local.map(finish, even_ranges(entries, min(tasks, entries)))
+    det = fmpq_poly(fmpz_poly(from_limbs(residues[:, -1, places]))) * problem.det_scale
+    numerator = LimbArray(
+        residues[:, :-1].reshape(count, *problem.shape, width),
+        places,
+        problem.row_scales,
+        problem.column_scales,
+        nearest.reshape(len(places), *problem.shape),
+    )
+    return Solution(det, from_packed(numerator))
+
+
+def _double_doubles(values: list[fmpq]) -> Floats:
+    """Each value as (high + low) * 2^exponent, with high near 1."""
+    parts = np.tile([1.0, 0.0, 0.0], (len(values), 1))
+    for index, value in enumerate(values):
+        if value != 1:
+            exponent = binary_exponent(value)
+            high = nearest_float(value, -exponent)
+            low = nearest_float(value - binary_value(high, exponent), -exponent)
+            parts[index] = high, low, exponent
+    return parts

@@ -1,0 +1,1 @@
+"""Polynomial matrix descriptions, their algebra, realisation, analysis and responses."""

@@ -1,0 +1,173 @@
+"""The four matrices of a PMD, and the exact facts that follow from them, each found once."""
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+from flint import fmpq_poly, fmpz_poly
+
+from ..algebra.building import block, identity, zeros
+from ..algebra.evaluation import evaluate_ratio
+from ..algebra.operands import Shape, describe, require_square
+from ..algebra.pointwise import solve_at
+from ..algebra.polymatrix import PolyMatrix
+from ..algebra.polynomials import exact_quotient, monic
+from ..algebra.rational import RationalMatrix, quotient
+from ..algebra.types import Array, Timebase
+from ..algebra.variable import Variable
+from ..analysis.invariants import local_part, pole_polynomial, smith_zeros, zero_polynomial
+from ..analysis.roots import irreducible_factors
+from ..errors import InputError, SingularMatrixError
+from ..inversion.dispatch import DEFAULTS, Options, determinant, divide
+
+SINGULAR = "A is singular: its determinant is identically zero, so the system is not regular"
+
+# A float solve is kept while its estimated error is below this, relative to the entry.
+_FLOAT_TOLERANCE = 1e-10
+
+
+@dataclass(frozen=True)
+class Description:
+    """A(ρ) x = B(ρ) u, y = C(ρ) x + D(ρ) u; all four are in one variable."""
+
+    A: PolyMatrix
+    B: PolyMatrix
+    C: PolyMatrix
+    D: PolyMatrix
+
+    @classmethod
+    def of(
+        cls,
+        A: PolyMatrix,
+        B: PolyMatrix | None,
+        C: PolyMatrix | None,
+        D: PolyMatrix | None = None,
+        dt: Timebase = None,
+    ) -> "Description":
+        """From checked parts. None is an identity for B and C, and a zero for D."""
+        require_square(A.shape, "A")
+        B, C = B or identity(A.shape[0]), C or identity(A.shape[0])
+        shape = C.shape[0], B.shape[1]
+        if D is None or (D.shape == (1, 1) and D.degree < 0):
+            D = zeros(*shape)
+        wanted = {"B": (A.shape[0], shape[1]), "C": (shape[0], A.shape[0]), "D": shape}
+        variable = A._variable if dt is None else Variable(A._variable.symbol, dt)
+        for (name, right), part in zip(wanted.items(), (B, C, D), strict=True):
+            if part.shape != right:
+                raise InputError(
+                    f"mismatched shapes: {name} is {describe(part.shape)}, but it must be "
+                    f"{describe(right)}, as A is {describe(A.shape)}"
+                )
+            try:
+                own = part._variable if dt is None else Variable(part._variable.symbol)
+                variable = variable.merge(own)
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+        return cls(*(part._in(variable) for part in (A, B, C, D)))
+
+    @classmethod
+    def of_rows(cls, G: RationalMatrix) -> "Description":
+        """G over its rows' denominators; not always minimal."""
+        description = cls.of(*G._row_fraction(), None)
+        description.__dict__["transfer"] = G
+        return description
+
+    @property
+    def parts(self) -> tuple[PolyMatrix, PolyMatrix, PolyMatrix, PolyMatrix]:
+        return self.A, self.B, self.C, self.D
+
+    @property
+    def shape(self) -> Shape:
+        return self.D.shape
+
+    @property
+    def variable(self) -> Variable:
+        return self.A._variable
+
+    def in_variable(self, variable: Variable) -> "Description":
+        """The same coefficients in another variable."""
+        if variable == self.variable:
+            return self
+        return Description(*(part._in(variable) for part in self.parts))
+
+    def transfer_by(self, options: Options) -> RationalMatrix:
+        """C A^-1 B + D, computed afresh unless the options are the defaults."""
+        return self.transfer if options == DEFAULTS else self._compute_transfer(options)
+
+    @cached_property
+    def transfer(self) -> RationalMatrix:
+        return self._compute_transfer(DEFAULTS)
+
+    def _compute_transfer(self, options: Options) -> RationalMatrix:
+        B, C = (None if _is_identity(part) else part for part in (self.B, self.C))
+        G = divide(C, self.A, B, options, singular=SINGULAR)
+        return G if self.D.degree < 0 else quotient(G._top + self.D._times(G._bottom), G._bottom)
+
+    @cached_property
+    def det(self) -> fmpq_poly:
+        return determinant(self.A)
+
+    @property
+    def modes(self) -> fmpq_poly:
+        """The monic determinant of a regular A."""
+        if not self.det:
+            raise SingularMatrixError(SINGULAR)
+        return monic(self.det)
+
+    @cached_property
+    def transfer_poles(self) -> fmpq_poly:
+        return pole_polynomial(self.transfer, self.modes)
+
+    @cached_property
+    def hidden_modes(self) -> fmpq_poly:
+        """The factor of det A that the transfer matrix does not show."""
+        return exact_quotient(self.modes, self.transfer_poles)
+
+    @cached_property
+    def system_matrix(self) -> PolyMatrix:
+        return block([[self.A, self.B], [-self.C, self.D]])
+
+    @cached_property
+    def invariant_zeros(self) -> fmpq_poly:
+        return smith_zeros(self.system_matrix)
+
+    @cached_property
+    def transmission_zeros(self) -> fmpq_poly:
+        if self.hidden_modes == 1:
+            return self.invariant_zeros
+        return zero_polynomial(self.transfer, self.transfer_poles)
+
+    @cached_property
+    def input_decoupling_zeros(self) -> fmpq_poly:
+        return local_part(block([[self.A, self.B]]), self._hidden_factors)
+
+    @cached_property
+    def output_decoupling_zeros(self) -> fmpq_poly:
+        return local_part(block([[self.A.T, self.C.T]]), self._hidden_factors)
+
+    @property
+    def _hidden_factors(self) -> list[fmpz_poly]:
+        return [factor for factor, _ in irreducible_factors(self.hidden_modes)]
+
+    def evaluate(self, points: Array) -> Array:
+        """Shape (outputs, inputs, points). Where a float solve is in doubt, the value is exact."""
+        values, errors = solve_at(*(part._floats for part in self.parts), points)
+        with np.errstate(all="ignore"):
+            sizes = np.abs(values)
+            floor = 1e-4 * sizes.max(axis=(1, 2), keepdims=True, initial=0)
+            doubtful = ~(errors <= _FLOAT_TOLERANCE * (sizes + floor)) | ~np.isfinite(values)
+        for i, j in np.argwhere(doubtful.any(axis=0)).tolist():
+            where = doubtful[:, i, j]
+            values[where, i, j] = evaluate_ratio(self.transfer._ratio(i, j), points[where])
+        return np.moveaxis(values, 0, -1)
+
+
+def _is_identity(matrix: PolyMatrix) -> bool:
+    return matrix.shape[0] == matrix.shape[1] and matrix == identity(matrix.shape[0])
+
+
+def common_variable(*descriptions: Description) -> Variable:
+    """That of an interconnection: the time bases must agree, but the symbols need not."""
+    symbols = (part.variable.symbol for part in descriptions if part.variable.symbol is not None)
+    times = (Variable(None, part.variable.dt) for part in descriptions)
+    return reduce(Variable.merge, times, Variable(next(symbols, None)))

@@ -1,0 +1,95 @@
+"""Sums, products, loops and inverses of descriptions, as block matrices: nothing is inverted."""
+
+from ..algebra.building import block, identity, zeros
+from ..algebra.operands import describe, require_addable, require_multipliable, require_square
+from ..algebra.polymatrix import PolyMatrix
+from ..errors import InputError
+from .description import Description, common_variable
+
+ILL_POSED = "the loop is ill-posed: I - sign·K·G is singular at every frequency"
+
+
+def static(gain: PolyMatrix) -> Description:
+    """A system with no unknowns."""
+    outputs, inputs = gain.shape
+    parts = zeros(0, 0), zeros(0, inputs), zeros(outputs, 0), gain
+    return Description(*(part._in(gain._variable) for part in parts))
+
+
+def negative(system: Description) -> Description:
+    """-G."""
+    return Description(system.A, system.B, -system.C, -system.D)
+
+
+def parallel(first: Description, second: Description) -> Description:
+    """G1 + G2."""
+    first, second = _aligned(first, second)
+    for zero, other in ((first, second), (second, first)):
+        if zero.A.shape == (0, 0) and zero.shape == (1, 1) and zero.D.degree < 0:
+            return other
+    require_addable(first.shape, second.shape)
+    return Description.of(
+        block([[first.A, None], [None, second.A]]),
+        block([[first.B], [second.B]]),
+        block([[first.C, second.C]]),
+        first.D + second.D,
+    )
+
+
+def series(left: Description, right: Description) -> Description:
+    """G_left G_right; a 1×1 factor scales every channel."""
+    left, right = _aligned(left, right)
+    if left.shape == (1, 1):
+        left = _repeated(left, right.shape[0])
+    elif right.shape == (1, 1):
+        right = _repeated(right, left.shape[1])
+    require_multipliable(left.shape, right.shape)
+    return Description.of(
+        block([[left.A, -left.B @ right.C], [None, right.A]]),
+        block([[left.B @ right.D], [right.B]]),
+        block([[left.C, left.D @ right.C]]),
+        left.D @ right.D,
+    )
+
+
+def loop(plant: Description, controller: Description, sign: PolyMatrix) -> Description:
+    """y = G u with u = r + sign K y. The unknowns are those of G and K, and u."""
+    plant, controller = _aligned(plant, controller)
+    outputs, inputs = plant.shape
+    if controller.shape == (1, 1) and outputs == inputs:
+        controller = _repeated(controller, inputs)
+    if controller.shape != (inputs, outputs):
+        raise InputError(
+            f"mismatched shapes: a {describe(plant.shape)} plant needs a "
+            f"{describe((inputs, outputs))} controller, not {describe(controller.shape)}"
+        )
+    (A, B, C, D), (Ak, Bk, Ck, Dk) = plant.parts, controller.parts
+    Ck, Dk = (part._times(sign._entry(0, 0)) for part in (Ck, Dk))
+    unit = identity(inputs)
+    return Description.of(
+        block([[A, None, -B], [-Bk @ C, Ak, -Bk @ D], [-Dk @ C, -Ck, unit - Dk @ D]]),
+        block([[zeros(A.shape[0] + Ak.shape[0], inputs)], [unit]]),
+        block([[C, zeros(outputs, Ak.shape[0]), D]]),
+    )
+
+
+def inverse(system: Description) -> Description:
+    """G^-1: the inputs become unknowns. It is regular exactly when G is nonsingular."""
+    require_square(system.shape, "the system")
+    A, B, C, D = system.parts
+    select = block([[zeros(B.shape[1], A.shape[0]), identity(B.shape[1])]])
+    return Description.of(block([[A, -B], [C, D]]), select.T, select)
+
+
+def _aligned(first: Description, second: Description) -> tuple[Description, Description]:
+    variable = common_variable(first, second)
+    return first.in_variable(variable), second.in_variable(variable)
+
+
+def _repeated(system: Description, count: int) -> Description:
+    """Copies side by side."""
+    copies = (
+        block([[part if i == j else None for j in range(count)] for i in range(count)])
+        for part in system.parts
+    )
+    return Description(*copies)

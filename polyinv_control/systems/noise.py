@@ -1,0 +1,200 @@
+"""Tells when an exact answer rests on the rounding of computed data.
+
+Two things must hold: some coefficients have the many digits of a computed float, and the answer
+hangs on their last digits. Short decimals are taken at their word, whatever their scales.
+"""
+
+import zlib
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+import scipy.linalg
+from flint import fmpq, fmpq_poly, fmpz
+
+from ..algebra.evaluation import EPSILON, scaled_powers
+from ..algebra.numbers import nearest_float, read_number
+from ..algebra.pointwise import at_points
+from ..algebra.polymatrix import PolyMatrix, from_table
+from ..algebra.types import Array, Floats
+from ..analysis.invariants import normal_rank
+from ..analysis.roots import roots
+from ..errors import warn
+from ..inversion.dispatch import determinant
+from .description import Description
+from .linearization import from_coefficients
+
+_NOISE = 1e-12  # a sum this much smaller than its terms is taken for their rounding
+_FEWEST_BITS, _MOST_BITS = 40, 120  # of a float's digits, or of a quotient of two floats
+
+
+class NoiseChecks:
+    """The checks for one system, each made once. `data` stands in for its own coefficients."""
+
+    def __init__(self, system: Description, data: Iterable[fmpq_poly] | None = None) -> None:
+        self._system = system
+        self._data = list(_entries_of(*system.parts) if data is None else data)
+
+    def warn(self, *, cancellation: bool = False, zeros: bool = False) -> None:
+        """Warn if the poles rest on noise, or what else is named does."""
+        if self._far_poles:
+            cause = "A is within rounding of having fewer poles, or of being singular"
+        elif cancellation and self._cancellation:
+            cause = "a pole is within rounding of cancelling against a zero"
+        elif zeros and self._far_zeros:
+            cause = "the system is within rounding of having fewer zeros, or a lower rank"
+        else:
+            return
+        warn(
+            f"the exact answer rests on rounding noise: {cause}. If the data were computed, "
+            "pass tol= (such as tol=1e-10) to decide ranks numerically"
+        )
+
+    @cached_property
+    def _computed(self) -> bool:
+        return _looks_computed(self._data)
+
+    @cached_property
+    def _far_poles(self) -> bool:
+        return self._computed and _leading_term_is_noise(self._system.A)
+
+    @cached_property
+    def _cancellation(self) -> bool:
+        return self._computed and _cancellation_is_noise(self._system)
+
+    @cached_property
+    def _far_zeros(self) -> bool:
+        system = self._system
+        if not self._computed or not system.det:
+            return False
+        is_square = system.shape[0] == system.shape[1]
+        return (is_square and _leading_term_is_noise(system.system_matrix)) or _rank_is_noise(
+            system
+        )
+
+
+def _digit_bits(value: fmpq) -> int:
+    """The size of a number apart from its powers of 2 and 5."""
+    whole = abs(value.p) * value.q
+    return int((whole // whole.gcd(fmpz(10) ** whole.bit_length())).bit_length()) if value else 0
+
+
+def _is_long(value: fmpq) -> bool:
+    return (value.q != 1 or abs(value.p) > 2**53) and _digit_bits(value) >= _FEWEST_BITS
+
+
+def _looks_computed(polynomials: Iterable[fmpq_poly]) -> bool:
+    """Whether some coefficient has as many digits as a float, and none far more."""
+    found = False
+    for polynomial in polynomials:
+        if polynomial:
+            bits = polynomial.numer().height_bits() + polynomial.denom().bit_length()
+            if bits > (_MOST_BITS if found else _FEWEST_BITS):
+                values = polynomial.coeffs()
+                if max(map(_digit_bits, values)) > _MOST_BITS:
+                    return False
+                found = found or any(map(_is_long, values))
+    return found
+
+
+def _entries_of(*matrices: PolyMatrix) -> Iterable[fmpq_poly]:
+    """All nonzero entries."""
+    for matrix in matrices:
+        rows = matrix._rows
+        yield from (rows[i][j] for i, j in np.argwhere(matrix._degrees >= 0).tolist())
+
+
+def _leading_term_is_noise(matrix: PolyMatrix) -> bool:
+    """Whether the determinant's leading coefficient changes when the last digits do."""
+    floats = matrix._floats
+    if not floats.size or not np.isfinite(floats).all():
+        return False
+    for axis in (0, 1):
+        powers = matrix._degrees.max(axis=axis, keepdims=True, initial=0)
+        leading = np.take_along_axis(floats, np.broadcast_to(powers, matrix.shape)[None], 0)[0]
+        is_diagonal = np.count_nonzero(leading) == np.count_nonzero(leading.diagonal())
+        values = np.abs(leading.diagonal()) if is_diagonal else scipy.linalg.svdvals(leading)
+        if values.min() > 10 * _NOISE * values.max():
+            return False
+    if not (det := determinant(matrix)):
+        return False
+    change = determinant(_jolted(matrix))[det.degree()] / det.leading_coefficient() - 1
+    return bool(abs(change) > fmpq(1, 10))
+
+
+def _jolted(matrix: PolyMatrix) -> PolyMatrix:
+    """Each long coefficient moved by some hundred ulps, or doubled if it is itself that small."""
+    largest = np.abs(matrix._floats).max(axis=(1, 2))
+
+    def jolt(power: int, value: fmpq) -> fmpq:
+        if not _is_long(value):
+            return value
+        number = nearest_float(value)
+        if abs(number) < 16 * EPSILON * largest[power]:
+            return 2 * value
+        # Equal numbers move alike, so that symmetries which the data really have are kept.
+        ulps = zlib.crc32(repr(abs(number)).encode()) % 2001 - 1000
+        return read_number(number * (1 + ulps * EPSILON))
+
+    return from_table(
+        [
+            [fmpq_poly([jolt(*term) for term in enumerate(entry.coeffs())]) for entry in row]
+            for row in matrix._rows
+        ]
+    )
+
+
+def _rank_is_noise(system: Description) -> bool:
+    """Whether the transfer matrix is within rounding of a lower normal rank."""
+    if min(system.shape) < 2:
+        return False
+    rank = normal_rank(system.transfer._top)
+    for value in np.moveaxis(system.evaluate(np.exp(1j) * np.logspace(-3, 3, 5)), -1, 0):
+        if rank < 2 or not np.isfinite(value).all():
+            return False
+        for axis in (0, 1):
+            value = value / np.maximum(np.abs(value).max(axis=axis, keepdims=True), 1e-300)
+        sizes = scipy.linalg.svdvals(value)
+        if sizes[rank - 1] > 64 * EPSILON * sizes[0]:
+            return False
+    return True
+
+
+def _cancellation_is_noise(system: Description) -> bool:
+    """Whether more modes are hidden to within rounding than are hidden exactly."""
+    A, B, C, _ = (part._floats for part in system.parts)
+    size = system.A.shape[0]
+    if system.A.degree < 1 or not all(np.isfinite(part).all() for part in (A, B, C)):
+        return False
+    pencil = from_coefficients(A, np.zeros((size, 0)), np.zeros((1, 0, size)), np.zeros((0, 0)))
+    E = None if np.array_equal(pencil.E, np.eye(len(pencil.E))) else pencil.E
+    with np.errstate(all="ignore"):
+        modes, left, right = scipy.linalg.eig(pencil.A, E, left=True, right=True)
+        finite = np.abs(modes) < 1e100
+        unreached = _nearly_hidden(modes[finite], left[:size, finite].conj().T, B)
+        unseen = _nearly_hidden(modes[finite], right[:size, finite].T, C.swapaxes(1, 2))
+    suspects = np.count_nonzero(unreached | unseen)
+    if not suspects or suspects <= system.hidden_modes.degree():
+        return False
+    if system.shape != (1, 1):
+        return True
+    poles, zeros = roots(system.transfer_poles), roots(system.transmission_zeros)
+    return bool((np.abs(poles[:, None] - zeros) <= 1e-9 * np.abs(poles).max(initial=0)).any())
+
+
+def _nearly_hidden(modes: Array, vectors: Array, B: Floats) -> Array:
+    """The modes whose vectors w give a w B(mode) that cancels down to rounding (the PBH test)."""
+    powers = scaled_powers(modes, len(B))
+    gains = np.einsum("ki,kij->kj", vectors, at_points(B, powers))
+    sizes = np.einsum("ki,kij->kj", np.abs(vectors), at_points(np.abs(B), np.abs(powers)))
+    hidden: Array = (np.abs(gains) <= _NOISE * sizes).all(axis=1) & sizes.any(axis=1)
+    # A repeated mode has a whole space of vectors, and any one of them may be the hidden one.
+    alike = np.abs(modes[:, None] - modes) <= _NOISE * np.abs(modes)[:, None]
+    for index in np.flatnonzero(alike.sum(axis=1) > 1):
+        group = np.flatnonzero(alike[index])
+        if group[0] == index and sizes[group].any(axis=1).all() and not hidden[group].any():
+            spread = scipy.linalg.svdvals(vectors[group])
+            if len(spread) == len(group) and spread[-1] > 1e-4 * spread[0]:  # no Jordan block
+                scaled = gains[group] / sizes[group].max(axis=1, keepdims=True)
+                hidden[group[np.count_nonzero(scipy.linalg.svdvals(scaled) > _NOISE) :]] = True
+    return hidden

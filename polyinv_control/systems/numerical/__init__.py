@@ -1,0 +1,1 @@
+"""Answers for computed data: ranks decided at a tolerance, by orthogonal reductions."""

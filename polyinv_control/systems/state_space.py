@@ -1,0 +1,129 @@
+"""Rounding an exact realisation to floats, in coordinates that keep its response."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import control
+import numpy as np
+import scipy.linalg
+
+from ..algebra.building import identity
+from ..algebra.constant import to_floats
+from ..algebra.frequencies import probe_points, rough_roots
+from ..algebra.pointwise import solve_at
+from ..algebra.polymatrix import PolyMatrix
+from ..algebra.polynomials import X
+from ..algebra.types import Array, Floats
+from ..analysis.roots import is_stable
+from ..errors import RangeError, warn
+from .description import Description
+from .realization import Realization, realize
+from .sections import cascade, in_sections, parallel
+
+_GOOD = 1e-10  # the search ends at coordinates whose response is this close
+_PROMISED = 1e-8
+
+_Matrices = tuple[Floats, Floats, Floats]
+
+
+class Split(NamedTuple):
+    """H (sI - F)^-1 G in floats, plus an exact polynomial."""
+
+    F: Floats
+    G: Floats
+    H: Floats
+    polynomial: PolyMatrix
+
+
+def split_exactly(system: Description) -> Split:
+    """The first coordinates that keep response and stability, or else the best with a warning."""
+    exact = realize(system)
+    natural = to_floats(exact.F), to_floats(exact.G), to_floats(exact.H)
+    if not natural[0].size:
+        return Split(*natural, exact.polynomial)
+    judge = _Judge(system, exact, natural[0])
+    best, least = None, (True, np.inf)
+    for candidate in _candidates(system, exact, natural):
+        score = (judge.loses_stability(candidate[0]), judge.error_in_control(candidate))
+        if best is None or score < least:
+            best, least = candidate, score
+        if least <= (False, _GOOD):
+            break
+    if best is None:
+        raise RangeError("the state-space matrices are beyond float64's range; rescale the units")
+    if least[0]:
+        warn("the model is stable, but too nearly unstable for float64 to show it")
+    elif least[1] > _PROMISED and (error := judge.error(best)) > _PROMISED:
+        warn(f"no coordinates were found that keep the response to 1e-8; it is off by {error:.0e}")
+    return Split(*best, exact.polynomial)
+
+
+def _candidates(system: Description, exact: Realization, natural: _Matrices) -> Iterator[_Matrices]:
+    size = system.A.shape[0]
+    is_state_space = (system.A - identity(size)._times(X)).degree <= 0
+    if _is_finite(natural):
+        if is_state_space:  # the user's own states, if they will do
+            yield natural
+        yield _balanced(*natural)
+        if is_state_space and system.A == PolyMatrix.from_coefficients(system.A._floats):
+            return  # rounding has changed nothing, so the model is as good as its data
+    for basis in (parallel, cascade):
+        if (found := in_sections(exact, basis)) and _is_finite(found):
+            yield _balanced(*found)
+        if (found := in_sections(exact.dual(), basis)) and _is_finite(found):
+            yield _balanced(found[0].T, found[2].T, found[1].T)
+
+
+def _is_finite(matrices: _Matrices) -> bool:
+    return all(np.isfinite(matrix).all() for matrix in matrices)
+
+
+def _balanced(F: Floats, G: Floats, H: Floats) -> _Matrices:
+    """Scale the states by powers of two, so that each has a row and a column of like size."""
+    size = len(F)
+    bordered = np.zeros((size + 1, size + 1))
+    bordered[:size, :size] = F - np.diag(np.diag(F))
+    bordered[:size, size] = np.abs(G).max(axis=1, initial=0)
+    bordered[size, :size] = np.abs(H).max(axis=0, initial=0)
+    scales = scipy.linalg.lapack.dgebal(bordered, scale=1, permute=0)[3]
+    scales = scales[:size] / scales[size]
+    return F * scales / scales[:, None], G / scales[:, None], H * scales
+
+
+class _Judge:
+    """Compares rounded matrices with the exact model along the stability boundary."""
+
+    def __init__(self, system: Description, exact: Realization, F: Floats) -> None:
+        self._system, self._discrete = system, system.variable.is_discrete
+        poles = rough_roots(system.modes, self._discrete)
+        if len(poles) and np.isfinite(F).all():
+            # Eigenvalues place resonances better, but scatter around a multiple integrator.
+            ringing = np.linalg.eigvals(F)
+            poles = np.append(poles, ringing[np.abs(ringing.imag) > 1e-4 * np.abs(ringing).max()])
+        self._points = probe_points(poles, self._discrete)
+        without = Description(system.A, system.B, system.C, system.D - exact.polynomial)
+        self._truth = (system if exact.polynomial.degree < 0 else without).evaluate(self._points)
+
+    def loses_stability(self, F: Floats) -> bool:
+        poles = np.linalg.eigvals(F)
+        looks_stable = (np.abs(poles) < 1 if self._discrete else poles.real < 0).all()
+        return not looks_stable and is_stable(self._system.modes, self._discrete)
+
+    def error_in_control(self, matrices: _Matrices) -> float:
+        """The error as python-control will evaluate the matrices."""
+        with np.errstate(all="ignore"):
+            system = control.StateSpace(*matrices, np.zeros(self._system.shape))
+            return self._relative(system(self._points, squeeze=False, warn_infinite=False))
+
+    def error(self, matrices: _Matrices) -> float:
+        """The error of the matrices themselves."""
+        F, G, H = matrices
+        parts = np.array([-F, np.eye(len(F))]), G[None], H[None], np.zeros((1, *self._system.shape))
+        return self._relative(np.moveaxis(solve_at(*parts, self._points).values, 0, -1))
+
+    def _relative(self, values: Array) -> float:
+        with np.errstate(all="ignore"):
+            sizes = np.abs(self._truth).max(axis=(0, 1))
+            errors = np.abs(values - self._truth).max(axis=(0, 1)) / sizes
+        usable = np.isfinite(sizes) & (sizes > 1e-290)
+        return float(np.nan_to_num(errors[usable], nan=np.inf).max(initial=0))
