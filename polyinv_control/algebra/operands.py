@@ -4,6 +4,8 @@ import operator
 from functools import singledispatch
 from typing import Any
 
+import numpy as np
+
 from ..errors import EntryIndexError, InputError, InputTypeError
 
 Shape = tuple[int, int]
@@ -57,7 +59,7 @@ def resolve_index(key: Any, shape: Shape) -> tuple[list[int], list[int], bool]:
         try:
             if isinstance(part, slice):
                 picked.append(list(positions[part]))
-            elif isinstance(part, list | range) or getattr(part, "ndim", 0):
+            elif isinstance(part, list | range) or np.ndim(part):
                 picked.append([positions[_position(index)] for index in part])
             else:
                 picked.append([positions[_position(part)]])

@@ -23,6 +23,11 @@ from .variable import Variable
 UNNAMED = Variable()
 
 
+class _Opaque(sympy.Atom):  # type: ignore[misc]
+    def _sympystr(self, _printer: object) -> str:
+        return "<a polyinv_control matrix: call its to_sympy()>"
+
+
 class Immutable:
     """Refuses assignment; constructors and caches write to `__dict__`."""
 
@@ -30,6 +35,10 @@ class Immutable:
     __array_ufunc__ = None
     _op_priority = 100.0
     __iter__ = None
+
+    def _sympy_(self) -> sympy.Basic:
+        # sympy.Poly does so only for an operand that it can convert, and that is no expression.
+        return _Opaque()
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a {type(self).__name__} is immutable")
@@ -222,14 +231,15 @@ class PolyMatrix(Immutable):
         if self._packed is None:
             shape = (max(self.degree, 0) + 1, *self.shape)
             limits.require_memory(16 * shape[0] * shape[1] * shape[2], "the coefficient array")
-            floats, undecided = np.zeros(shape), self._degrees >= 0
+            floats: Floats = np.zeros(shape)
+            undecided = self._degrees >= 0
         else:
             floats = self._packed.floats()
             while len(floats) > 1 and not floats[-1].any():
                 floats = floats[:-1]
             if not np.isnan(floats.min(initial=0)):
                 return floats
-            floats, undecided = floats.copy(), np.isnan(floats).any(axis=0)
+            floats, undecided = floats.copy(), np.isnan(floats.min(axis=0))
         for i, j in np.argwhere(undecided).tolist():
             entry = self._entry(i, j)
             values = [x if x or not entry[k] else np.nan for k, x in enumerate(rounded(entry))]
@@ -368,7 +378,7 @@ def _product_or_scaling(left: PolyMatrix, right: PolyMatrix) -> PolyMatrix:
     return _product(left, right)
 
 
-_RATIONAL_METHODS = {
+_RATIONAL_METHODS: dict[Callable[[Any, Any], Any], str] = {
     _sum: "add",
     _difference: "sub",
     _product: "matmul",

@@ -79,7 +79,7 @@ class Printer:
         sign, size = "- " if value < 0 else "+ ", abs(value)
         if power == 0:
             return sign + self.number(size)
-        name = sympy.latex(self.symbol) if self.latex else self.symbol.name
+        name: str = sympy.latex(self.symbol) if self.latex else self.symbol.name
         if power > 1:
             name = f"{name}^{{{power}}}" if self.latex else f"{name}^{power}"
         if size == 1:

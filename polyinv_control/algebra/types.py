@@ -8,6 +8,6 @@ from flint import fmpq_poly
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 Table: TypeAlias = Sequence[Sequence[fmpq_poly]]
 Timebase: TypeAlias = float | bool | None

@@ -27,7 +27,7 @@ class Variable:
         if isinstance(symbol, str):
             symbol = sympy.Symbol(symbol)
         if dt is None and symbol is not None:
-            dt = _IMPLIED_TIMEBASE.get(symbol.name)
+            dt = _IMPLIED_TIMEBASE.get(str(symbol))
         return cls(symbol, read_timebase(dt))
 
     @property

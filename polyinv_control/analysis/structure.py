@@ -37,18 +37,19 @@ class Structure:
         return len(self.finite_poles) + sum(self.infinite_pole_orders)
 
     def __repr__(self) -> str:
-        return tabulate(
-            {
-                "normal rank": self.normal_rank,
-                "McMillan degree": self.mcmillan_degree,
-                "finite poles": list_roots(self.finite_poles),
-                "finite zeros": list_roots(self.finite_zeros),
-                "infinite pole orders": self.infinite_pole_orders,
-                "infinite zero orders": self.infinite_zero_orders,
-                "right indices": self.right_indices,
-                "left indices": self.left_indices,
-            }
-        )
+        return tabulate(self._lines(most_roots=12))
+
+    def _lines(self, most_roots: int | None) -> dict[str, object]:
+        return {
+            "normal rank": self.normal_rank,
+            "McMillan degree": self.mcmillan_degree,
+            "finite poles": list_roots(self.finite_poles, most_roots),
+            "finite zeros": list_roots(self.finite_zeros, most_roots),
+            "infinite pole orders": self.infinite_pole_orders,
+            "infinite zero orders": self.infinite_zero_orders,
+            "right indices": self.right_indices,
+            "left indices": self.left_indices,
+        }
 
 
 def pole_orders(degrees: list[int]) -> list[int]:

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from typing import Any
 
 from numpy.typing import NDArray
@@ -122,7 +123,11 @@ def _on_threads(work: Callable[[int], None], count: int, on_failure: Callable[[]
         finally:
             _current.stop = outer
 
-    helpers = [threading.Thread(target=guarded, args=(rank,)) for rank in range(1, count)]
+    # The copied context carries the caller's NumPy error settings.
+    helpers = [
+        threading.Thread(target=copy_context().run, args=(guarded, rank))
+        for rank in range(1, count)
+    ]
     try:
         for helper in helpers:
             helper.start()

@@ -81,8 +81,10 @@ def _block_determinant(block: PolyMatrix, solve: Solver) -> fmpq_poly:
 def _needed(problem: Problem, rows: Array, graph: Array) -> Array:
     """The unknowns that B drives and that C sees; the others do not enter C A^-1 B."""
     everything = np.ones(problem.size, dtype=bool)
-    driven = everything if problem.B is None else (problem.B._degrees >= 0).any(axis=1)[rows]
-    seen = everything if problem.C is None else (problem.C._degrees >= 0).any(axis=0)
+    driven = (
+        everything if problem.B is None else problem.B._degrees[rows].max(axis=1, initial=-1) >= 0
+    )
+    seen = everything if problem.C is None else problem.C._degrees.max(axis=0, initial=-1) >= 0
     needed: Array = _spread(graph, driven) & _spread(graph.T, seen)
     return needed
 

@@ -105,6 +105,8 @@ def _fingerprint(problem: Problem, options: Options) -> bytes:
     digest = hashlib.sha256(repr((options.method, options.arithmetic, problem.det_only)).encode())
     for part in (problem.A, problem.B, problem.C):
         digest.update(repr(part and part.shape).encode())
-        if part is not None:
-            digest.update(part._floats.tobytes())
+        if part is not None and part._integers is not None:
+            digest.update(part._integers.tobytes())
+        elif part is not None:
+            digest.update(repr(part._rows).encode())
     return digest.digest()

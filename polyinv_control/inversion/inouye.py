@@ -48,7 +48,7 @@ def adjugate(field: Field, P: Floats, engine: Engine) -> Adjugate:
 
 def column_degrees(P: Floats) -> Array:
     """The highest power in each column."""
-    degrees: Array = len(P) - 1 - P.any(axis=1)[::-1].argmax(axis=0)
+    degrees: Array = len(P) - 1 - np.argmax(P[::-1].any(axis=1), axis=0)
     return degrees
 
 

@@ -34,7 +34,7 @@ class OwnColumns:
         self._rows = np.array(team.share(size), dtype=np.intp)  # of the diagonal entries
         self._own = np.arange(len(self._rows))
         self._multiplier = Multiplier(H, len(self._own), (size - 1) * degree + 1)
-        self.identity = np.eye(size)[self._rows, None, :]
+        self.identity: Floats = np.eye(size)[self._rows, None, :]
         team.progress.expect(size)
 
     def times(self, R: Floats) -> Floats:

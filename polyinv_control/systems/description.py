@@ -92,7 +92,12 @@ class Description:
 
     def transfer_by(self, options: Options) -> RationalMatrix:
         """C A^-1 B + D, computed afresh unless the options are the defaults."""
-        return self.transfer if options == DEFAULTS else self._compute_transfer(options)
+        if options == DEFAULTS:
+            return self.transfer
+        result = self._compute_transfer(options)
+        if options.arithmetic == "exact":  # later checks then need not compute it again
+            self.__dict__.setdefault("transfer", result)
+        return result
 
     @cached_property
     def transfer(self) -> RationalMatrix:
@@ -151,7 +156,8 @@ class Description:
 
     def evaluate(self, points: Array) -> Array:
         """Shape (outputs, inputs, points). Where a float solve is in doubt, the value is exact."""
-        values, errors = solve_at(*(part._floats for part in self.parts), points)
+        A, B, C, D = (part._floats for part in self.parts)
+        values, errors = solve_at(A, B, C, D, points)
         with np.errstate(all="ignore"):
             sizes = np.abs(values)
             floor = 1e-4 * sizes.max(axis=(1, 2), keepdims=True, initial=0)

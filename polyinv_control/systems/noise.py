@@ -16,6 +16,7 @@ from ..algebra.evaluation import EPSILON, scaled_powers
 from ..algebra.numbers import nearest_float, read_number
 from ..algebra.pointwise import at_points
 from ..algebra.polymatrix import PolyMatrix, from_table
+from ..algebra.rational import RationalMatrix
 from ..algebra.types import Array, Floats
 from ..analysis.invariants import normal_rank
 from ..analysis.roots import roots
@@ -25,6 +26,7 @@ from .description import Description
 from .linearization import from_coefficients
 
 _NOISE = 1e-12  # a sum this much smaller than its terms is taken for their rounding
+_FAR_BITS = 6  # noise brings k zeros in from infinity to about 2^(52/k) times the poles
 _FEWEST_BITS, _MOST_BITS = 40, 120  # of a float's digits, or of a quotient of two floats
 
 
@@ -35,7 +37,9 @@ class NoiseChecks:
         self._system = system
         self._data = list(_entries_of(*system.parts) if data is None else data)
 
-    def warn(self, *, cancellation: bool = False, zeros: bool = False) -> None:
+    def warn(
+        self, *, cancellation: bool = False, zeros: bool = False, entries: bool = False
+    ) -> None:
         """Warn if the poles rest on noise, or what else is named does."""
         if self._far_poles:
             cause = "A is within rounding of having fewer poles, or of being singular"
@@ -43,6 +47,8 @@ class NoiseChecks:
             cause = "a pole is within rounding of cancelling against a zero"
         elif zeros and self._far_zeros:
             cause = "the system is within rounding of having fewer zeros, or a lower rank"
+        elif entries and self._computed and _numerator_is_noise(self._system):
+            cause = "an entry is within rounding of having fewer zeros"
         else:
             return
         warn(
@@ -122,9 +128,38 @@ def _leading_term_is_noise(matrix: PolyMatrix) -> bool:
     return bool(abs(change) > fmpq(1, 10))
 
 
+def _numerator_is_noise(system: Description) -> bool:
+    """The same test for the transfer matrix's entries with a zero far beyond all poles."""
+    G = system.transfer
+    reach = _root_bits(G._bottom) + _FAR_BITS
+    suspects = [p for p in np.ndindex(G.shape) if _root_bits(G._top._entry(*p)) > reach]
+    if not suspects or G._bottom.degree() == 0:
+        return False
+    jolted = Description(*map(_jolted, system.parts))
+    if not jolted.det:
+        return False
+
+    def gain(matrix: RationalMatrix, place: tuple[int, ...]) -> tuple[int, fmpq]:
+        top, bottom = matrix._top._entry(*place), matrix._bottom
+        return (
+            top.degree() - bottom.degree(),
+            top.leading_coefficient() / bottom.leading_coefficient(),
+        )
+
+    pairs = ((gain(G, place), gain(jolted.transfer, place)) for place in suspects)
+    return any(a[0] == b[0] and abs(b[1] / a[1] - 1) > fmpq(1, 10) for a, b in pairs)
+
+
+def _root_bits(polynomial: fmpq_poly) -> float:
+    """About log2 of the largest root (Fujiwara)."""
+    sizes = [value.bit_length() for value in polynomial.numer().coeffs()]
+    terms = ((size - sizes[-1]) / (len(sizes) - 1 - k) for k, size in enumerate(sizes[:-1]) if size)
+    return max(terms, default=0.0)
+
+
 def _jolted(matrix: PolyMatrix) -> PolyMatrix:
     """Each long coefficient moved by some hundred ulps, or doubled if it is itself that small."""
-    largest = np.abs(matrix._floats).max(axis=(1, 2))
+    largest = np.abs(matrix._floats).max(axis=(1, 2), initial=0)
 
     def jolt(power: int, value: fmpq) -> fmpq:
         if not _is_long(value):
@@ -140,7 +175,8 @@ def _jolted(matrix: PolyMatrix) -> PolyMatrix:
         [
             [fmpq_poly([jolt(*term) for term in enumerate(entry.coeffs())]) for entry in row]
             for row in matrix._rows
-        ]
+        ],
+        columns=matrix.shape[1],
     )
 
 

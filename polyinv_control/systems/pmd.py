@@ -45,6 +45,7 @@ class PMD(control.LTI):  # type: ignore[misc]
 
     __array_ufunc__ = None
     _op_priority = Immutable._op_priority
+    _sympy_ = Immutable._sympy_
     __iter__ = None
     _model: Description
     _signals: Signals
@@ -122,16 +123,7 @@ class PMD(control.LTI):  # type: ignore[misc]
         power of two on both polynomials. It warns when the rounded coefficients no longer give the
         response to 1e-6, and raises when no scaling makes them fit; use `to_ss` then.
         """
-        chosen = read_options(options)
-        if tol is None:
-            G = self._model.transfer_by(chosen)
-            if chosen.arithmetic == "exact":
-                self._noise.warn(cancellation=True)
-        elif chosen != DEFAULTS:
-            raise InputError(f"tol= uses orthogonal reductions, so {min(options)}= makes no sense")
-        else:
-            G = answers.transfer_matrix(self._model, read_tolerance(tol))
-        return G._as(self._model.variable, self._signals).to_tf()
+        return self._transfer(tol, options).to_tf()
 
     def to_ss(self, *, tol: float | None = None) -> control.StateSpace:
         """State space with one state for each root of det A, for a proper model."""
@@ -268,6 +260,20 @@ class PMD(control.LTI):  # type: ignore[misc]
     @cached_property
     def _noise(self) -> NoiseChecks:
         return NoiseChecks(self._model)
+
+    def _transfer(self, tol: float | None, options: OptionKeywords) -> RationalMatrix:
+        chosen = read_options(options)
+        if tol is None:
+            G = self._model.transfer_by(chosen)
+            if chosen.arithmetic == "exact":
+                self._noise.warn(cancellation=True, entries=True)
+        elif chosen != DEFAULTS:
+            raise InputError(
+                "tol= uses orthogonal reductions, so it takes no method, arithmetic or engine"
+            )
+        else:
+            G = answers.transfer_matrix(self._model, read_tolerance(tol))
+        return G._as(self._model.variable, self._signals)
 
     def _split(self, tol: float | None) -> Split:
         if tol is not None:

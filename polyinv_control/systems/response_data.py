@@ -136,7 +136,7 @@ def _package(
         trace.values[:count],
         trace.values[count:] if size else None,
         inputs,
-        issiso=count == 1 and (inputs is None or system.shape[1] == 1),
+        issiso=system.shape == (1, 1),
         output_labels=names["outputs"],
         input_labels=None if inputs is None else names["inputs"],
         state_labels=[f"x[{k}]" for k in range(size)] or None,

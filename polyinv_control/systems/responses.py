@@ -113,7 +113,7 @@ class Simulator:
         return len(self.polynomial) - 1 if self.dt else 0
 
     def forced(self, times: Floats, inputs: Floats) -> Trace:
-        """The response to inputs that are zero before the start and run `lookahead` past the end."""
+        """The response to inputs that are zero before `times` and run `lookahead` past them."""
         degree, count = len(self.polynomial) - 1, len(times)
         if self.dt:
             advanced = [inputs[:, power : power + count] for power in range(degree + 1)]

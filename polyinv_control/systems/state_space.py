@@ -65,7 +65,7 @@ def _candidates(system: Description, exact: Realization, natural: _Matrices) -> 
         if is_state_space:  # the user's own states, if they will do
             yield natural
         yield _balanced(*natural)
-        if is_state_space and system.A == PolyMatrix.from_coefficients(system.A._floats):
+        if is_state_space and PolyMatrix.from_coefficients(system.A._floats) == system.A:
             return  # rounding has changed nothing, so the model is as good as its data
     for basis in (parallel, cascade):
         if (found := in_sections(exact, basis)) and _is_finite(found):

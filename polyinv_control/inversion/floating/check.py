@@ -1,9 +1,10 @@
 """How wrong a float result is, judged at points across the model's own scales."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat
+from flint import acb, acb_mat, acb_poly
 
 from ...algebra.evaluation import EPSILON, scaled_powers
 from ...algebra.pointwise import at_points, solve_each
@@ -15,6 +16,7 @@ from .scaling import ScaledProblem
 TOLERANCE = 1e-6
 
 _MOST_MODULI = 40
+_FAR_DECADES = 8
 _DIRECTION = np.exp(1.55j)  # beside the imaginary axis, where responses are read
 _TRUSTED = 1e-9  # a float reference any less sure than this is redone in ball arithmetic
 
@@ -27,22 +29,28 @@ class _Reference(NamedTuple):
     floor: Floats  # differences below this mean nothing
 
 
-def largest_error(
-    problem: ScaledProblem, det: Floats, numerator: Floats | None, near_one: bool
-) -> float:
-    """The largest relative error that the probes find; it stops at the first clear failure."""
-    with np.errstate(all="ignore"):
-        points = _probes(problem, det, near_one)
-        reference, trusted = _float_reference(problem, points, numerator is not None)
-        errors = _errors(problem, det, numerator, points, reference)
-        worst = float(errors[trusted].max(initial=0))
-        for index in np.flatnonzero(~trusted):
-            if worst > TOLERANCE:
-                break
-            point = points[index : index + 1]
-            exact = _ball_reference(problem, complex(point[0]), numerator is not None)
-            worst = max(worst, float(_errors(problem, det, numerator, point, exact)[0]))
-    return worst
+class Checker:
+    """Holds the probes and their reference values, so that several results can be compared."""
+
+    def __init__(self, problem: ScaledProblem, points: Array, with_values: bool) -> None:
+        self._problem, self._points, self._with_values = problem, points, with_values
+        with np.errstate(all="ignore"):
+            self._reference, self._trusted = _float_reference(problem, points, with_values)
+        self._balls: dict[int, _Reference] = {}
+
+    def largest_error(self, det: Floats, numerator: Floats | None) -> float:
+        """The largest relative error at the probes; it stops at the first clear failure."""
+        measure = partial(_errors, self._problem, det, numerator)
+        with np.errstate(all="ignore"):
+            worst = float(measure(self._points, self._reference)[self._trusted].max(initial=0))
+            for index in np.flatnonzero(~self._trusted).tolist():
+                if worst > TOLERANCE:
+                    break
+                point = self._points[index : index + 1]
+                if index not in self._balls:
+                    self._balls[index] = _ball_reference(self._problem, point, self._with_values)
+                worst = max(worst, float(measure(point, self._balls[index])[0]))
+        return worst
 
 
 def singular_error(problem: ScaledProblem, numerator: Floats) -> float:
@@ -73,10 +81,17 @@ def _root_range(sizes: Floats) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _probes(problem: ScaledProblem, det: Floats, near_one: bool) -> Array:
+def probes(problem: ScaledProblem, det: Floats, *, near_one: bool, far: bool) -> Array:
+    """Points from below the slowest root to above the fastest; with `far`, two more well beyond.
+
+    Only those two can tell a tiny end coefficient from noise.
+    """
     ranges = np.array([_root_range(np.abs(det)), _root_range(np.abs(problem.A).max(axis=(1, 2)))])
     low, high = np.clip([ranges.min() - 1.5, ranges.max() + 1.5], -60, 60)
-    points: Array = _DIRECTION * np.logspace(low, high, min(int(3 * (high - low)), _MOST_MODULI))
+    logs = np.linspace(low, high, min(int(3 * (high - low)), _MOST_MODULI))
+    logs = np.append(logs, [low - _FAR_DECADES, high + _FAR_DECADES] if far else [])
+    # Values are scaled one way inside the unit circle and another outside; stay clear of it.
+    points: Array = _DIRECTION * 10 ** np.where(np.abs(logs) < 1e-3, 1e-3, logs)
     if near_one:  # a sampled model has its slow modes near z = 1
         circle = np.exp(np.geomspace(1e-3, 3, 8) * _DIRECTION)
         points = np.concatenate([points, circle * 2.0**-problem.stretch])
@@ -110,10 +125,10 @@ def _float_reference(
     return _Reference(logs + np.log(signs), values, floor), doubt < _TRUSTED
 
 
-def _ball_reference(problem: ScaledProblem, point: complex, with_values: bool) -> _Reference:
+def _ball_reference(problem: ScaledProblem, point: Array, with_values: bool) -> _Reference:
     for bits in (256, 1024, 4096):
         with working_precision(bits):
-            A, B, C = (_ball_value(part, acb(point)) for part in _parts(problem))
+            A, B, C = _ball_parts(problem, complex(point[0]))
             det = A.det()
             if det.rel_accuracy_bits() < bits // 2 or det.is_zero():
                 continue
@@ -123,7 +138,7 @@ def _ball_reference(problem: ScaledProblem, point: complex, with_values: bool) -
             return _Reference(
                 np.array([complex(det.abs_upper().log()) + 1j * _angle(det)]), values, floor
             )
-    nothing = np.full((1, 1, 1), np.nan)  # singular once its coefficients are rounded
+    nothing = np.full((1, 1, 1), np.nan)  # a root of the determinant, or all but
     return _Reference(nothing[0, 0], nothing, nothing)
 
 
@@ -131,11 +146,22 @@ def _angle(value: acb) -> float:
     return float(np.angle(complex(value / abs(value))))
 
 
-def _ball_value(coefficients: Floats, point: acb) -> acb_mat:
-    value = acb_mat(*coefficients.shape[1:])
-    for matrix in coefficients[::-1]:
-        value = value * point + acb_mat(matrix.tolist())
-    return value / point ** (len(coefficients) - 1) if abs(complex(point)) > 1 else value
+def _ball_parts(problem: ScaledProblem, point: complex) -> list[acb_mat]:
+    """The scaled A, B and C at a point, from the exact entries: rounding them is an error too."""
+    source, t = problem.source, acb(point)
+    rows = [acb(2) ** shift for shift in problem.rows.tolist()]
+    ones = [acb(1)] * max(source.size, source.shape[0])
+    scales = rows, ones if source.B is None else rows, ones
+    x, values = t * acb(2) ** problem.stretch, []
+    for part, factors in zip((source.A, *source.borders), scales, strict=True):
+        entries = [
+            acb_poly(entry)(x) * factor if entry else 0
+            for row, factor in zip(part._rows, factors, strict=False)
+            for entry in row
+        ]
+        value = acb_mat(*part.shape, entries)
+        values.append(value / t ** max(part.degree, 0) if abs(point) > 1 else value)
+    return values
 
 
 def _errors(

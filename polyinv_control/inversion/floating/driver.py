@@ -4,7 +4,6 @@ import numpy as np
 
 from ...algebra import limits
 from ...algebra.building import zeros
-from ...algebra.evaluation import EPSILON
 from ...algebra.polynomials import ZERO
 from ...algebra.reduction import determinant_degree, reduce_rows
 from ...algebra.types import Floats
@@ -13,11 +12,11 @@ from ...errors import RangeError, warn
 from ..fields import Field
 from ..problem import Problem, Solution
 from ..recurrences import Recurrence, with_borders
-from .check import TOLERANCE, largest_error, singular_error
+from .check import TOLERANCE, Checker, probes, singular_error
 from .scaling import ScaledProblem
 
 _ADVICE = 'use arithmetic="exact"'
-_NOISE = 256 * EPSILON
+_NOISE_LEVELS = (1e-13, 1e-11, 1e-9, 0.0)  # tried in this order
 
 
 def solve(recurrence: Recurrence, problem: Problem, engine: Engine) -> Solution:
@@ -40,7 +39,7 @@ def solve(recurrence: Recurrence, problem: Problem, engine: Engine) -> Solution:
             raise RangeError(f"float arithmetic overflowed or broke down on this matrix; {_ADVICE}")
 
     if degree < 0:
-        numerator = None if numerator is None else _without_noise(numerator, keep_leading=False)
+        numerator = None if numerator is None else _without_noise(numerator, _NOISE_LEVELS[0])
         error = 0.0 if numerator is None else singular_error(scaled, numerator)
     elif not det.any():
         raise RangeError(f"the determinant is not zero, but rounding lost all of it; {_ADVICE}")
@@ -61,30 +60,37 @@ def solve(recurrence: Recurrence, problem: Problem, engine: Engine) -> Solution:
 def _best_trimming(
     scaled: ScaledProblem, det: Floats, numerator: Floats | None, discrete: bool
 ) -> tuple[Floats, Floats | None, float]:
-    """Drop end coefficients that look like noise, unless the check shows that they were not."""
-    clean_det = _without_noise(det[:, None, None], keep_leading=True)[:, 0, 0]
-    clean = None if numerator is None else _without_noise(numerator, keep_leading=False)
-    best = (clean_det, clean, largest_error(scaled, clean_det, clean, discrete))
-    if best[2] > TOLERANCE:
-        error = largest_error(scaled, det, numerator, discrete)
-        if error <= TOLERANCE:
-            return det, numerator, error
-    return best
+    """Drop end coefficients that look like noise, as many as the check shows to be noise."""
+
+    def trimmed(noise: float) -> tuple[Floats, Floats | None]:
+        clean = _without_noise(det[:, None, None], noise, keep_leading=True)[:, 0, 0]
+        return clean, None if numerator is None else _without_noise(numerator, noise)
+
+    boldest = trimmed(max(_NOISE_LEVELS))
+    has_doubts = boldest[1] is not numerator or not np.array_equal(boldest[0], det)
+    points = probes(scaled, boldest[0], near_one=discrete, far=has_doubts)
+    checker, tried = Checker(scaled, points, numerator is not None), []
+    for candidate in map(trimmed, _NOISE_LEVELS) if has_doubts else [boldest]:
+        tried.append((*candidate, checker.largest_error(*candidate)))
+        if tried[-1][2] <= TOLERANCE:
+            return tried[-1]
+    return tried[0]
 
 
-def _without_noise(result: Floats, *, keep_leading: bool) -> Floats:
-    """Zero each entry's highest and lowest powers while they are within rounding of the largest."""
-    floor = _NOISE * max(result.max(), -result.min())
-    doubtful = (np.abs(result[[0, -1]]) <= floor).any(axis=0)
-    if not doubtful.any():
-        return result
-    entries = result[:, doubtful]
-    sizes = np.abs(entries)
-    # An entry that is small throughout is judged by its own size, or is noise as a whole.
+def _without_noise(result: Floats, noise: float, *, keep_leading: bool = False) -> Floats:
+    """Zero each entry's highest and lowest powers while below `noise` times its largest."""
+    sizes = np.abs(result)
     largest = sizes.max(axis=0)
-    solid = sizes > np.where(largest > floor, np.minimum(floor, 64 * _NOISE * largest), np.inf)
+    # An entry that is within rounding of zero throughout is noise as a whole.
+    floor = np.where(
+        largest > min(noise, _NOISE_LEVELS[0]) * largest.max(), noise * largest, np.inf
+    )
+    doubtful = (sizes[[0, -1]] <= floor).any(axis=0)
+    solid = sizes[:, doubtful] > floor[doubtful]
     solid[-1] |= keep_leading
     inside = np.logical_or.accumulate(solid) & np.logical_or.accumulate(solid[::-1])[::-1]
+    if not result[:, doubtful][~inside].any():
+        return result
     cleaned = result.copy()
-    cleaned[:, doubtful] = np.where(inside, entries, 0)
+    cleaned[:, doubtful] *= inside
     return cleaned

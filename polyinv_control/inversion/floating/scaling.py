@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq_poly
 
 from ...algebra.numbers import binary_value
+from ...algebra.pointwise import solve_each
 from ...algebra.polymatrix import PolyMatrix, from_packed, from_table
 from ...algebra.storage import NumberArray
 from ...algebra.types import Array, Floats
@@ -21,6 +22,7 @@ class ScaledProblem:
     C: Floats | None
     stretch: int
     rows: Array
+    source: Problem
 
     @classmethod
     def of(cls, problem: Problem) -> "ScaledProblem":
@@ -39,7 +41,7 @@ class ScaledProblem:
 
         B = None if problem.B is None else scaled(problem.B.coefficients(), rows)
         C = None if problem.C is None else scaled(problem.C.coefficients(), np.zeros(1))
-        return cls(scaled(A, rows), B, C, stretch, rows)
+        return cls(scaled(A, rows), B, C, stretch, rows, problem)
 
     def restore(self, result: Floats, is_numerator: bool) -> PolyMatrix:
         """A determinant (as 1×1) or a numerator, back in the user's variable and rows."""
@@ -71,12 +73,9 @@ def _stretch(A: Floats) -> int:
     if len(present) < 2:
         return 0
     low, high = present[0], present[-1]
-    (low_sign, low_log), (high_sign, high_log) = (
-        np.linalg.slogdet(A[low]),
-        np.linalg.slogdet(A[high]),
-    )
-    if low_sign and high_sign:
-        ratio = (low_log - high_log) / (A.shape[1] * np.log(2))
+    if _is_well_conditioned(A[low]) and _is_well_conditioned(A[high]):
+        logs = np.linalg.slogdet(A[[low, high]])[1]
+        ratio = (logs[0] - logs[1]) / (A.shape[1] * np.log(2))
     else:
         ratio = _typical_exponent(A[low]) - _typical_exponent(A[high])
     return round(float(ratio / (high - low)))
@@ -85,3 +84,9 @@ def _stretch(A: Floats) -> int:
 def _typical_exponent(matrix: Floats) -> float:
     largest = np.abs(matrix).max(axis=1)
     return float(np.log2(largest[largest > 0]).mean())
+
+
+def _is_well_conditioned(matrix: Floats) -> bool:
+    """Whether its determinant is more than rounding, whatever the scales of rows and columns."""
+    inverse = solve_each(matrix[None], np.eye(len(matrix)))[0]
+    return bool(np.abs(inverse.T * matrix).sum() < 1e10)

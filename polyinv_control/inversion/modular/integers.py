@@ -39,7 +39,8 @@ class IntegerMatrix:
             values = array[:, rows, columns].T[np.arange(len(array)) < lengths[:, None]]
             limbs = _split(values)
         else:
-            table, integers = matrix._rows, []
+            table = matrix._rows
+            integers: list[int] = []
             for i, j in zip(rows.tolist(), columns.tolist(), strict=True):
                 entry = table[i][j] if scales is None else table[i][j] * scales[i]
                 integers += map(int, entry.numer().coeffs())
@@ -92,7 +93,7 @@ class IntegerMatrix:
 
 def _split(values: Array) -> Array:
     """Signed limbs of int64 values."""
-    limbs = []
+    limbs: list[Array] = []
     while not limbs or values.any():
         carry = (values + (1 << LIMB_BITS - 1)) >> LIMB_BITS
         limbs.append(values - (carry << LIMB_BITS))
@@ -115,7 +116,7 @@ def _peak_squares(lines: Floats) -> Floats:
     lags = np.fft.irfft((spectra.real**2 + spectra.imag**2).sum(axis=1), short)[:, : degree + 1]
     samples = 2 * np.fft.rfft(lags, 4 * short).real - lags[:, :1]
     peaks = samples.max(axis=1) / math.cos(math.pi * degree / (4 * short))
-    return peaks * (1 + 1e-6)  # covers the transforms' rounding many times over
+    return np.asarray(peaks * (1 + 1e-6))  # covers the transforms' rounding many times over
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A descriptor system into its finite part and its polynomial part, and the former's minimal part."""
+"""A descriptor system into its finite part, minimal if asked, and its polynomial part."""
 
 from typing import NamedTuple
 
@@ -111,7 +111,7 @@ def _staircase(system: Descriptor, tol: float) -> tuple[Descriptor, int, int]:
 
 def _compress_rows(E: Floats, tol: float) -> tuple[Floats, int]:
     """Q with the last rows of Q' E negligible, and the rank (SLICOT TG01FD)."""
-    size, norm = len(E), np.linalg.norm(E, 2)
+    size, norm = len(E), float(np.linalg.norm(E, 2))
     if norm <= tol:
         return np.eye(size), 0
     # SLICOT measures against this block; the tolerance is meant against the whole of E.

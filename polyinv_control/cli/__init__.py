@@ -1,0 +1,83 @@
+"""The polyinv command."""
+
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+
+from ..engines import mpi
+from ..errors import InputError, PolyinvError
+from ..files.meaning import Reading
+from ..files.storage import read_file, read_stream, write_atomically
+from .arguments import parse
+from .commands import COMMANDS
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command; the result is its exit status."""
+    arguments = parse(argv)
+    speaks = True  # under MPI, only rank 0 does
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("default")
+            if getattr(arguments, "engine", None) == "mpi":
+                speaks = mpi.world().rank == 0
+            model, how = _read(arguments)
+            text = COMMANDS[arguments.command](model, arguments)
+        if speaks:
+            _write(text, arguments.output)
+            _say(f"read {_label(arguments.file)} as {how}")
+            for warning in caught:
+                if not issubclass(warning.category, DeprecationWarning):
+                    _say(f"warning: {warning.message}")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would try again
+        return 141
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return 130
+    except Exception as error:
+        if speaks:
+            cause = "" if isinstance(error, PolyinvError) else f"{type(error).__name__}: "
+            _say(f"error: {cause}{error}")
+        return 1
+    return 0
+
+
+def _label(file: str) -> str:
+    return "standard input" if file == "-" else file
+
+
+def _read(arguments: Namespace) -> Reading:
+    file, names, encoding = arguments.file, arguments.names, arguments.encoding
+    if file != "-":
+        if (
+            arguments.output
+            and os.path.exists(arguments.output)
+            and os.path.samefile(file, arguments.output)
+        ):
+            raise InputError(f"-o would overwrite the model {file}")
+        return read_file(file, names, encoding)
+    if getattr(arguments, "engine", None) == "mpi":  # mpiexec feeds only rank 0
+        own = mpi.world().rank == 0
+        return mpi.world().everywhere(
+            lambda: read_stream(sys.stdin.buffer, _label(file), names, encoding) if own else None
+        )[0]  # type: ignore[return-value]
+    return read_stream(sys.stdin.buffer, _label(file), names, encoding)
+
+
+def _say(message: str) -> None:
+    print("polyinv:", " ".join(message.split()), file=sys.stderr)
+
+
+def _write(text: str, output: str | None) -> None:
+    data = (text.rstrip("\n") + "\n").encode()
+    if output not in (None, "-"):
+        write_atomically(str(output), data)
+    elif sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+        encoding = sys.stdout.encoding or "utf-8"
+        sys.stdout.write(data.decode().encode(encoding, "backslashreplace").decode(encoding))
+    else:
+        sys.stdout.buffer.write(data)
+    sys.stdout.flush()

@@ -1,0 +1,97 @@
+"""The command line."""
+
+import argparse
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from ..engines.choice import ENGINES
+from ..inversion.methods import ARITHMETICS, METHODS
+
+_EXAMPLE = """example:
+  $ cat model.txt
+  A = [s^2+2s+2, s+2; s+1, s+2]
+  B = [1; 0]
+  C = [0, 1]
+  $ polyinv tf model.txt
+  G = [(-s - 1)/(s^3 + 3*s^2 + 3*s + 2)]
+"""
+_COMMANDS = {
+    "inv": "the inverse of a matrix, or of a system's A",
+    "det": "the determinant of a matrix, or of a system's A",
+    "tf": "the transfer matrix C A^-1 B + D",
+    "laurent": "the fundamental matrix sequence: the expansion of A^-1",
+    "analyze": "index, stability, controllability, poles and zeros",
+    "ina": "the inverse Nyquist array: dominance and stable gains",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"polyinv: error: {message} (see {self.prog} --help)\n")
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """The arguments; exits with status 2 if they are wrong."""
+    style = {
+        "epilog": _EXAMPLE,
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    parser = _Parser("polyinv", description="Exact inverses of polynomial matrices.", **style)  # type: ignore[arg-type]
+    parser.add_argument(
+        "--version", action="version", version=f"polyinv {version('polyinv-control')}"
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, text in _COMMANDS.items():
+        command = commands.add_parser(name, help=text, description=f"Print {text}.", **style)  # type: ignore[arg-type]
+        _add_common(command)
+        if name == "ina":
+            _add_design(command)
+        elif name != "analyze":
+            _add_inversion(command)
+        if name in ("tf", "analyze"):
+            command.add_argument(
+                "--tol", type=float, help="decide ranks numerically, for computed data"
+            )
+        if name == "laurent":
+            command.add_argument("--terms", type=int, default=5, metavar="N", help="how many (5)")
+            command.add_argument("--at", metavar="X", help="expand about this point, not infinity")
+    return parser.parse_args(argv)
+
+
+def _add_common(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE", help="a text, .mat, .npz or .json model; - is standard input")
+    add("--format", choices=("text", "latex", "json"), default="text")
+    add("-o", "--output", metavar="FILE", help="write the result to this file")
+    add(
+        "--names",
+        type=_names,
+        metavar="ROLE=NAME,...",
+        help="the file's names, as in A0=K,A1=D,A2=I",
+    )
+    add("--encoding", help="that of a text file which is not Unicode, as in cp1253")
+
+
+def _add_inversion(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--method", choices=METHODS, default="auto", metavar="NAME", help=", ".join(METHODS))
+    add("--arithmetic", choices=ARITHMETICS, default="exact")
+    add("--engine", choices=ENGINES, help="by default, threads if the work is large")
+    add("--workers", type=int, metavar="N", help="the number of threads")
+
+
+def _add_design(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--plot", metavar="PICTURE", help="save the array as .png, .pdf or .svg")
+    add("--precompensator", metavar="MATRIX", help='K in Q = L G K, as in "[1, -0.5; 0, 1]"')
+    add("--postcompensator", metavar="MATRIX", help="L in Q = L G K")
+    add("--delay", metavar="MATRIX", help='the dead time of each entry, as in "[1, 3; 7, 3]"')
+
+
+def _names(text: str) -> dict[str, str]:
+    pairs = [[part.strip() for part in item.split("=")] for item in text.split(",")]
+    if any(len(pair) != 2 or not all(pair) for pair in pairs) or len(dict(pairs)) < len(pairs):
+        raise argparse.ArgumentTypeError("expected ROLE=NAME pairs, as in A0=K,A1=D,A2=I")
+    return dict(pairs)

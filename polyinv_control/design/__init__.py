@@ -1,0 +1,1 @@
+"""Nyquist array design: arrays, dominance, compensators, stable gains and plots."""

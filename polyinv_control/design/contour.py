@@ -1,0 +1,128 @@
+"""Frequency grids that follow a plant's poles, zeros and delays."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algebra.types import Array, Floats
+from .plant import Plant
+
+_ON_AXIS = 1e-10  # relative; for poles that were placed in floats
+_INDENT = 1e-4  # of the distance to the next pole or zero
+_RADIANS_OF_DELAY = 0.25  # per step
+_MOST_DELAY_STEPS = 4000
+MOST_POINTS = 60_000
+
+
+def feature_range(features: Array) -> tuple[float, float]:
+    """The least and the greatest frequency at which something happens."""
+    sizes = np.abs(features[features != 0])
+    return (float(sizes.min()), float(sizes.max())) if len(sizes) else (1.0, 1.0)
+
+
+def feature_grid(features: Array, low: float, high: float, step: float, closest: float) -> Floats:
+    """Frequencies whose spacing is about `step` times the distance to the nearest feature.
+
+    One on the axis is approached to within `closest` of its frequency.
+    """
+    parts = [np.geomspace(low, high, int(np.log(high / low) / step) + 2)]
+    for feature in np.unique(features[features.imag > np.abs(features.real)]):
+        width = (
+            max(abs(feature.real), 1e-15 * feature.imag) if feature.real else closest * feature.imag
+        )
+        reach = np.arcsinh(feature.imag / (2 * width))
+        offsets = width * np.sinh(np.linspace(-reach, reach, 2 * int(reach / step) + 3))
+        parts.append(
+            feature.imag + (offsets if feature.real else offsets[np.abs(offsets) >= width])
+        )
+    omega = np.unique(np.concatenate(parts))
+    return omega[(low <= omega) & (omega <= high)]
+
+
+@dataclass(frozen=True)
+class Contour:
+    """The imaginary axis with half circles around what lies on it; `side` 1 passes to the right."""
+
+    omega: Floats
+    centres: Floats
+    radii: Floats
+    side: int
+
+    @classmethod
+    def of(cls, plant: Plant, *, side: int, step: float, high: float | None = None) -> "Contour":
+        """With `side` -1, the grid also starts on the real axis, as a count of turns needs."""
+        features = plant.features()
+        lag = 0.0 if plant.is_rational else float(plant.delay.max(axis=1).sum())
+        slowest, fastest = feature_range(np.append(features, 1 / lag) if lag else features)
+        if high is None and lag:
+            shortest = plant.delay[plant.delay > 0].min()
+            high = min(
+                max(10 * fastest, 4 * np.pi / shortest), _MOST_DELAY_STEPS * _RADIANS_OF_DELAY / lag
+            )
+        high = high or (plant.nyquist_frequency if plant.dt else 100 * fastest)
+        low = min(slowest, high) / 100
+
+        on_axis = np.abs(features.real) <= _ON_AXIS * np.abs(features)
+        centres = np.unique(np.abs(features[on_axis].imag))
+        gaps = np.abs(1j * centres[:, None] - np.append(features, 0))
+        gaps = np.where(gaps > 1e-7 * centres[:, None], gaps, np.inf).min(axis=1, initial=np.inf)
+        radii = _INDENT * np.where(centres > 0, gaps, low)
+        parts = [
+            feature_grid(np.where(on_axis, 1j * features.imag, features), low, high, step, _INDENT)
+        ]
+        arc = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 33))
+        parts += [c + r * arc for c, r in zip(centres, radii, strict=True) if c > 0 or side < 0]
+        if side < 0:
+            parts += [np.zeros(1), np.geomspace(_INDENT * low, low, 40)]
+        if lag:
+            parts.append(
+                np.linspace(low, high, min(int(high * lag / _RADIANS_OF_DELAY), MOST_POINTS) + 2)
+            )
+        omega = np.unique(np.concatenate(parts))
+        return cls(omega[(omega >= 0) & (omega <= high)], centres, radii, side)
+
+    def points(self, omega: Floats) -> Array:
+        """The points of the contour at these heights."""
+        squares = self.radii**2 - (omega[:, None] - self.centres) ** 2
+        points: Array = self.side * np.sqrt(squares.max(axis=1, initial=0)) + 1j * omega
+        return points
+
+
+def refine(
+    omega: Floats,
+    evaluate: Callable[[Floats], Array],
+    is_coarse: Callable[[Array], Array],
+    *,
+    rounds: int,
+    pieces: int = 2,
+    values: Array | None = None,
+) -> tuple[Floats, Array]:
+    """Cut the cells that `is_coarse(values)` marks, again and again; values are (point, ...)."""
+    values = evaluate(omega) if values is None else values
+    fractions = np.arange(1, pieces) / pieces
+    for _ in range(rounds):
+        with np.errstate(all="ignore"):
+            widths = np.diff(omega)
+            cells = np.flatnonzero(is_coarse(values) & (widths > 1e-13 * omega[1:]))
+        if not len(cells) or len(omega) + len(cells) * pieces > 4 * MOST_POINTS:
+            break
+        added = (omega[cells, None] + widths[cells, None] * fractions).ravel()
+        places = np.repeat(cells + 1, pieces - 1)
+        omega, values = (
+            np.insert(omega, places, added),
+            np.insert(values, places, evaluate(added), 0),
+        )
+    return omega, values
+
+
+def turns_sharply(values: Array) -> Array:
+    """The cells in which some entry of a matrix moves far, or beside which it bends."""
+    sizes = np.abs(values)
+    floor = 1e-3 * sizes.max(axis=2, keepdims=True)
+    chords = np.diff(values, axis=0)
+    moves = np.abs(chords) / (np.minimum(sizes[1:], sizes[:-1]) + floor[1:])
+    bends = np.abs(np.angle(chords[1:] / chords[:-1])) * (np.maximum(moves[1:], moves[:-1]) > 0.01)
+    at_corner = np.pad((bends > 0.12).any(axis=(1, 2)), 1)
+    coarse: Array = (moves > 0.25).any(axis=(1, 2)) | at_corner[1:] | at_corner[:-1]
+    return coarse

@@ -1,0 +1,74 @@
+"""Measures of diagonal dominance, for arrays of shape (frequency, p, p)."""
+
+import numpy as np
+
+from ..algebra.types import Array, Floats
+from ..errors import InputError
+
+Band = tuple[float, float]
+SIDES = ("rows", "columns")
+
+
+def diagonals(values: Array) -> Array:
+    """Shape (frequency, p)."""
+    return np.diagonal(values, axis1=1, axis2=2)
+
+
+def _off_diagonal(values: Array) -> Floats:
+    return np.where(np.eye(values.shape[1], dtype=bool), 0.0, np.abs(values))
+
+
+def radii(values: Array, by: str) -> Floats:
+    """The Gershgorin radii of the rows or of the columns."""
+    if by not in SIDES:
+        raise InputError(f'by must be "rows" or "columns", not {by!r}')
+    sums = _off_diagonal(values).sum(axis=2 if by == "rows" else 1)
+    return np.where(np.isnan(diagonals(values)), np.nan, sums)
+
+
+def ratios(values: Array, by: str) -> Floats:
+    """Radius over diagonal entry; below 1 means dominant."""
+    with np.errstate(all="ignore"):
+        result: Floats = radii(values, by) / np.abs(diagonals(values))
+    return result
+
+
+def ostrowski_radii(values: Array, offsets: Floats, by: str) -> Floats:
+    """Each radius times the largest ratio among the other loops, once `offsets` close them."""
+    own = radii(values, by)
+    with np.errstate(all="ignore"):
+        closed = own / np.abs(diagonals(values) + offsets)
+    others = np.where(np.eye(values.shape[1], dtype=bool), 0.0, closed[:, None, :])
+    result: Floats = own * others.max(axis=2)
+    return result
+
+
+def perron(values: Array) -> tuple[Floats, Floats]:
+    """The least ratio that a diagonal scaling gives all rows, and that scaling."""
+    count, size, _ = values.shape
+    with np.errstate(all="ignore"):
+        comparison = _off_diagonal(values) / np.abs(diagonals(values))[:, :, None]
+    usable = np.isfinite(comparison).all(axis=(1, 2)) & np.isfinite(values).all(axis=(1, 2))
+    roots, scalings = np.full(count, np.nan), np.full((count, size), np.nan)
+    # A triangular array has no positive Perron vector; a trace of coupling gives it one.
+    trace = 1e-14 * comparison[usable].max(axis=(1, 2), keepdims=True) + 1e-300
+    eigenvalues, vectors = np.linalg.eig(comparison[usable] + trace * (1 - np.eye(size)))
+    top = eigenvalues.real.argmax(axis=1)
+    vector = np.abs(vectors[np.arange(len(top)), :, top])
+    roots[usable] = np.abs(np.linalg.eigvals(comparison[usable])).max(axis=1, initial=0)
+    scalings[usable] = vector / vector.max(axis=1, keepdims=True)
+    return roots, scalings
+
+
+def bands(omega: Floats, holds: Array) -> list[Band]:
+    """The first and last frequency of each run of True."""
+    edges = np.flatnonzero(np.diff(np.pad(holds, 1))).reshape(-1, 2)
+    return [(float(omega[first]), float(omega[last - 1])) for first, last in edges]
+
+
+def describe_bands(found: list[Band]) -> str:
+    """Bands in words."""
+    texts = [f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}" for low, high in found]
+    if len(texts) > 4:
+        texts = [*texts[:3], f"and {len(texts) - 3} more bands up to {found[-1][1]:.4g}"]
+    return "ω = " + ", ".join(texts)

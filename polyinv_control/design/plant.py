@@ -1,0 +1,188 @@
+"""The compensated plant Q = L G K, with dead times in the entries of G."""
+
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+from flint import fmpq_poly
+
+from ..algebra import limits
+from ..algebra.building import identity
+from ..algebra.operands import describe, require_square
+from ..algebra.pointwise import solve_each
+from ..algebra.polynomials import X, exact_quotient, lowest_terms, product
+from ..algebra.rational import RationalMatrix, from_ratios
+from ..algebra.signals import NO_SIGNALS, Signals
+from ..algebra.types import Array, Floats
+from ..algebra.variable import Variable, common_timebase
+from ..analysis.invariants import pole_polynomial
+from ..errors import InputError, SingularMatrixError
+from ..inversion.dispatch import DEFAULTS
+from ..systems.factories import read_rational
+from ..systems.inverses import invert
+from ..systems.responses import read_reals
+from .blocks import Block
+
+_DOUBTFUL_CONDITION = 1e7  # beyond this an exact model inverts exactly
+_SINGULAR_CONDITION = 1e14
+
+
+class Plant:
+    """Q, evaluated at points s = σ + jω; a discrete model is evaluated at z = exp(s dt)."""
+
+    def __init__(
+        self, G: Any, precompensator: Any = None, postcompensator: Any = None, delay: Any = None
+    ) -> None:
+        self._argument = G
+        self.G = Block(G, "G")
+        self.K = _compensator(precompensator, "precompensator", self.G.shape[1], 0)
+        self.L = _compensator(postcompensator, "postcompensator", self.G.shape[0], 1)
+        self.blocks = [block for block in (self.L, self.G, self.K) if block is not None]
+        shape = self.blocks[0].shape[0], self.blocks[-1].shape[1]
+        require_square(
+            shape, "the plant" if len(self.blocks) == 1 else "the compensated plant L G K"
+        )
+        self.size = shape[0]
+        timebase = reduce(common_timebase, (block.dt for block in self.blocks))
+        self.dt = timebase or 0
+        self.delay = _read_delay(delay, self.G.shape, float(self.dt))
+        self.signals = Signals(
+            self.blocks[-1].signals.inputs, self.blocks[0].signals.outputs, self.G.signals.name
+        )
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether Q has an exact rational model."""
+        return not self.G.is_measured and bool(self.dt or not self.delay.any())
+
+    @property
+    def nyquist_frequency(self) -> float:
+        return np.pi / float(self.dt) if self.dt else np.inf
+
+    def variable_at(self, points: Array) -> Array:
+        """s itself, or z."""
+        if not self.dt:
+            return points
+        z = np.exp(points * float(self.dt))
+        return np.where(np.abs(z + 1) < 1e-15, -1, z)
+
+    def features(self) -> Array:
+        """The poles and zeros of the blocks, in the s-plane."""
+        found = np.concatenate([[], *(b.features for b in self.blocks if not b.is_measured)])
+        return np.log(found[found != 0].astype(complex)) / float(self.dt) if self.dt else found
+
+    def factors(self, points: Array) -> list[Array]:
+        """The values of L, G and K, where they are given, without the dead times."""
+        x = self.variable_at(points)
+        return [b.measured(points.imag) if b.is_measured else b.evaluate(x) for b in self.blocks]
+
+    def direct(self, points: Array) -> Array:
+        """Q, with shape (point, output, input)."""
+        factors = self.factors(points)
+        with np.errstate(all="ignore"):
+            if self.delay.any():
+                factors[self.blocks.index(self.G)] *= np.exp(-points[:, None, None] * self.delay)
+            values: Array = reduce(np.matmul, factors)
+        broken = ~np.isfinite(values).all(axis=(1, 2))
+        if broken.any() and self.is_rational and len(self.blocks) > 1:  # the pole may cancel
+            values[broken] = np.moveaxis(self.exact(self.variable_at(points[broken])), -1, 0)
+        return values
+
+    def inverse(self, points: Array, direct: Array | None = None) -> Array:
+        """Q^-1, with NaN where Q is singular."""
+        Q = self.direct(points) if direct is None else direct
+        with np.errstate(all="ignore"):
+            values = solve_each(Q, np.eye(self.size))
+            # The spectral radius of |Q^-1| |Q|, roughly: a condition that no scaling changes.
+            condition = np.einsum("kij,kji->k", np.abs(values), np.abs(Q))
+        limit = _DOUBTFUL_CONDITION if self.is_rational else _SINGULAR_CONDITION
+        doubtful = ~(condition < limit)
+        if self.is_rational and doubtful.any():
+            x = self.variable_at(points[doubtful])
+            values[doubtful] = np.moveaxis(self.exact_inverse(x), -1, 0)
+            doubtful = ~np.isfinite(values).all(axis=(1, 2))
+        values[doubtful] = np.nan
+        return values
+
+    def require_nonsingular(self) -> None:
+        """Refuse a plant whose determinant is identically zero."""
+        if self.G.is_measured:
+            points = 1j * self.G.measured_omega
+        else:
+            time = max(float(self.dt), self.delay.max()) or 1.0
+            points = np.array([0.0123 + 0.771j, 0.0007 + 0.0313j]) / time  # any two will do
+        if np.isnan(self.inverse(points)).all():
+            raise SingularMatrixError("the plant is singular at every frequency")
+
+    @cached_property
+    def exact(self) -> RationalMatrix:
+        """Q for a rational plant; else Q without its dead times."""
+        variable = Variable(None, self.dt)
+        factors = (self._delayed if b is self.G else b.transfer for b in self.blocks)
+        return reduce(lambda a, b: a @ b, (part._as(variable, NO_SIGNALS) for part in factors))
+
+    @cached_property
+    def exact_inverse(self) -> RationalMatrix:
+        """Q^-1 for a rational plant."""
+        is_bare = len(self.blocks) == 1 and not self.delay.any() and self.G.has_states
+        try:
+            return invert(self._argument if is_bare else self.exact, DEFAULTS)
+        except SingularMatrixError:
+            raise SingularMatrixError("the plant is singular at every frequency") from None
+
+    @cached_property
+    def modes(self) -> fmpq_poly:
+        """The characteristic polynomial of the open loop, with the modes that Q hides."""
+        return product(block.modes for block in self.blocks if not block.is_measured)
+
+    @cached_property
+    def poles(self) -> fmpq_poly:
+        """The pole polynomial of `exact`."""
+        return pole_polynomial(self.exact, None if self.delay.any() else self.modes)
+
+    @property
+    def hidden_modes(self) -> fmpq_poly:
+        """The modes that no gain can move."""
+        return exact_quotient(self.modes, self.modes.gcd(self.poles))
+
+    @property
+    def _delayed(self) -> RationalMatrix:
+        G = self.G.transfer
+        if not (self.dt and self.delay.any()):
+            return G
+        lags = np.rint(self.delay / float(self.dt)).astype(int).tolist()
+        ratios = [
+            [lowest_terms(top, bottom * X**lag) for (top, bottom), lag in zip(*pair, strict=True)]
+            for pair in zip(G._ratios(), lags, strict=True)
+        ]
+        return from_ratios(ratios, G._variable)
+
+
+def _compensator(system: Any, name: str, size: int, axis: int) -> Block | None:
+    if system is None:
+        return None
+    block = Block(system, name)
+    if block.is_measured:
+        raise InputError(f"the {name} needs a model, not measured data")
+    if block.shape == (1, 1) and size > 1:  # the same in every channel
+        block = Block(read_rational(system, name) * identity(size), name)
+    if block.shape[axis] != size:
+        side = ("rows", "inputs") if axis == 0 else ("columns", "outputs")
+        raise InputError(
+            f"the {name} is {describe(block.shape)}, but it needs {size} {side[0]}, "
+            f"as many as the plant has {side[1]}"
+        )
+    return block
+
+
+def _read_delay(delay: Any, shape: tuple[int, int], dt: float) -> Floats:
+    times = read_reals(0 if delay is None else delay, "delay")
+    if times.shape not in ((), (1,), (1, 1), shape):
+        raise InputError(f"delay must be one number or a {describe(shape)} matrix, like the plant")
+    if (times < 0).any():
+        raise InputError(f"a delay cannot be negative: {times.min():g}")
+    if dt and not np.allclose(times / dt, np.rint(times / dt), rtol=1e-9, atol=1e-9):
+        raise InputError(f"in discrete time each delay must be a whole multiple of dt = {dt:g}")
+    if dt and times.max() / dt > limits.DEGREE:
+        raise InputError(f"a delay is beyond the limit, {limits.DEGREE} samples")
+    return np.broadcast_to(times, shape)

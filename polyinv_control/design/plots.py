@@ -1,0 +1,223 @@
+"""Pictures of Nyquist arrays."""
+
+from typing import Any, NamedTuple
+
+import control
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.collections import PatchCollection
+from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
+
+from ..algebra.types import Array, Floats
+from ..errors import InputError
+
+_CURVE, _BAND, _CRITICAL, _FAINT = "#14508c", "#d98a1f", "#c0202a", "0.65"
+_DISCS = 28
+_MARKS = 3
+
+Labels = tuple[list[str], list[str]]
+
+
+class Picture(NamedTuple):
+    """What an array plot shows."""
+
+    omega: Floats
+    array: Array  # (p, p, frequency)
+    radii: Floats  # (p, frequency)
+    critical: Floats  # (p,)
+    inverse: bool
+
+
+def plain(text: str) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def plot_array(picture: Picture, labels: Labels, title: str, ax: Any) -> control.ControlPlot:
+    """The p×p array."""
+    size = len(picture.array)
+    side = 5.2 if size == 1 else max(3.9 * (2 / size) ** 0.4, 2.0)
+    figure, axes = _axes(ax, (size, size), (side * size + 0.4, side * size + 0.4), title)
+    lines = np.empty((size, size), dtype=object)
+    shown = [_shown(picture, i) for i in range(size)]
+    for i, j in np.ndindex(size, size):
+        here, curve = axes[i, j], picture.array[i, j]
+        window = shown[i]
+        here.axhline(0, color=_FAINT, linewidth=0.6, zorder=0)
+        here.axvline(0, color=_FAINT, linewidth=0.6, zorder=0)
+        drawn = slice(None) if i == j else window
+        lines[i, j] = here.plot(curve[drawn].real, curve[drawn].imag, color=_CURVE, linewidth=1.6)
+        keep = np.append(curve[window], 0)
+        if i == j:
+            _draw_band(here, curve[window], picture.radii[i, window])
+            spread = picture.radii[i, window]
+            keep = np.concatenate(
+                [keep, *(curve[window] + spread * turn for turn in (1, 1j, -1, -1j))]
+            )
+            if np.isfinite(critical := picture.critical[i]):
+                here.plot(critical, 0, "+", color=_CRITICAL, markersize=11, markeredgewidth=1.8)
+                keep = np.append(keep, critical)
+        span = _frame(here, keep)
+        _annotate(here, picture.omega[window], curve[window], span)
+        name = rf"$\hat q_{{{i + 1},{j + 1}}}$" if picture.inverse else rf"$q_{{{i + 1},{j + 1}}}$"
+        here.set_title(f"{name}:  {plain(labels[1][j])} → {plain(labels[0][i])}", fontsize=10)
+        here.set_xlabel("Real" if i == size - 1 else "", fontsize=9)
+        here.set_ylabel("Imaginary" if j == 0 else "", fontsize=9)
+    return control.ControlPlot(lines, axes, figure)
+
+
+def plot_ratios(
+    omega: Floats,
+    ratios: tuple[Floats, Floats],
+    perron: Floats,
+    labels: Labels,
+    title: str,
+    ax: Any,
+) -> control.ControlPlot:
+    """Radius over diagonal entry against frequency, for the rows and for the columns."""
+    figure, axes = _axes(ax, (2, 1), (7.2, 5.6), title)
+    lines = np.empty((2, 1), dtype=object)
+    positive = omega > 0
+    for k, (side, values, names) in enumerate(zip(("Row", "Column"), ratios, labels, strict=True)):
+        here = axes[k, 0]
+        lines[k, 0] = here.semilogx(omega[positive], values[:, positive].T)
+        (best,) = here.semilogx(omega[positive], perron[positive], "k:", linewidth=1.2)
+        top = float(np.clip(1.1 * np.fmax.reduce(values, axis=None), 1.2, 4))
+        here.axhspan(1, 4, color=_CRITICAL, alpha=0.07, linewidth=0)
+        here.axhline(1, color=_CRITICAL, linewidth=1)
+        here.set(ylim=(0, top if top > 0 else 1.2), ylabel=f"{side} ratio", xmargin=0)
+        here.grid(alpha=0.3)
+        # The space keeps matplotlib from hiding a name that begins with an underscore.
+        texts = [f" {plain(name)}" for name in (*names, "best scaling")]
+        here.legend(
+            [*lines[k, 0], best], texts, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1)
+        )
+    axes[1, 0].set_xlabel("Frequency ω")
+    return control.ControlPlot(lines, axes, figure)
+
+
+def _axes(
+    ax: Any, shape: tuple[int, int], inches: tuple[float, float], title: str
+) -> tuple[Any, Any]:
+    if ax is None:
+        figure, axes = plt.subplots(*shape, figsize=inches, squeeze=False, layout="constrained")
+        figure.suptitle(plain(title), fontsize=12)
+        return figure, axes
+    if np.size(ax) != shape[0] * shape[1]:
+        raise InputError(f"ax must hold {shape[0]}×{shape[1]} axes")
+    axes = np.reshape(ax, shape)
+    return axes[0, 0].figure, axes
+
+
+def _shown(picture: Picture, loop: int) -> slice:
+    """The frequencies at which a diagonal entry is near enough to its critical point to matter."""
+    curve, critical = picture.array[loop, loop], abs(picture.critical[loop])
+    sizes = np.where(np.isfinite(curve), np.abs(curve), np.inf)
+    critical = critical if np.isfinite(critical) else 0.0
+    order = slice(None) if picture.inverse else slice(None, None, -1)
+    if picture.inverse:
+        reach = max(
+            3 * sizes.min(initial=1e300), 1.8 * critical, 1.5 * min(sizes[0], 20 * critical)
+        )
+        crossings = np.flatnonzero(
+            (curve.imag[:-1] > 0) & (curve.imag[1:] <= 0) & (curve.real[1:] < 0)
+        )
+        if len(crossings) and sizes[crossings[0]] < 12 * reach:  # the gain margin is read there
+            reach = max(reach, 1.25 * sizes[crossings[0]])
+    else:
+        has_settled = sizes[0] < 1.2 * sizes[np.argmax(picture.omega >= 2 * picture.omega[0])]
+        reach = max(4 * critical, 10 * sizes[0] if has_settled else 0, 3 * sizes.min(initial=1e300))
+    near = np.flatnonzero(sizes[order] <= reach)
+    count = max(int(near[-1]) + 1, 2) if len(near) else len(curve)
+    return slice(0, count) if picture.inverse else slice(max(len(curve) - count, 0), None)
+
+
+def _along(curve: Array, fractions: Floats) -> Array:
+    """The samples nearest to these fractions of the curve's length."""
+    lengths = np.append(0, np.cumsum(np.nan_to_num(np.abs(np.diff(curve)))))
+    places: Array = np.searchsorted(lengths, fractions * lengths[-1])
+    return places.clip(max=len(curve) - 1)
+
+
+def _draw_band(ax: Any, curve: Array, radii: Floats) -> None:
+    usable = np.isfinite(curve) & np.isfinite(radii) & (radii > 0)
+    curve, radii = curve[usable], radii[usable]
+    if not len(curve):
+        return
+    for count, style in (
+        (400, {"facecolor": "#fbeedb", "edgecolor": "none", "zorder": -2}),
+        (_DISCS, {"facecolor": "none", "edgecolor": _BAND, "linewidth": 0.55, "zorder": 1}),
+    ):
+        chosen = np.unique(_along(curve, np.linspace(0, 1, count)))
+        discs = [Circle((curve[k].real, curve[k].imag), radii[k]) for k in chosen]
+        ax.add_collection(PatchCollection(discs, **style), autolim=False)
+
+
+def _frame(ax: Any, points: Array) -> float:
+    """Square limits around the points, so that discs are round; returns the side."""
+    points = points[np.isfinite(points)]
+    low, high = (
+        complex(points.real.min(), points.imag.min()),
+        complex(points.real.max(), points.imag.max()),
+    )
+    span = 1.22 * max((high - low).real, (high - low).imag) or 1.0
+    corner = (low + high) / 2 - span * (0.5 + 0.5j)
+    ax.set(xlim=(corner.real, corner.real + span), ylim=(corner.imag, corner.imag + span))
+    ax.set_aspect("equal")
+    ax.tick_params(labelsize=8)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    return span
+
+
+def _annotate(ax: Any, omega: Floats, curve: Array, span: float) -> None:
+    """Arrows towards higher frequency, and a few frequencies."""
+    usable = np.isfinite(curve)
+    omega, curve = omega[usable], curve[usable]
+    if len(curve) < 3 or np.abs(curve - curve[0]).max() < 0.05 * span:
+        return
+    for k in _along(curve, np.array([0.36, 0.7])).clip(1):
+        tip, step = curve[k], curve[k] - curve[k - 1]
+        tail = tip - 0.01 * span * step / (abs(step) or 1)
+        arrow = {
+            "arrowstyle": "-|>",
+            "color": _CURVE,
+            "mutation_scale": 13,
+            "shrinkA": 0,
+            "shrinkB": 0,
+        }
+        ax.annotate("", (tip.real, tip.imag), (tail.real, tail.imag), arrowprops=arrow)
+    marked: list[complex] = []
+    for k in _along(curve, np.linspace(0.18, 0.88, _MARKS)).clip(1):
+        w, spot = _round_mark(omega, curve, k, span)
+        if all(abs(spot - other) > 0.14 * span for other in marked):
+            step = curve[k] - curve[k - 1]
+            side = -1j * step / (abs(step) or 1)
+            ax.plot(spot.real, spot.imag, "o", color=_CURVE, markersize=3.5)
+            ax.annotate(
+                f"{w:g}" if marked else f"ω = {w:g}",
+                (spot.real, spot.imag),
+                (6 * side.real, 6 * side.imag),
+                textcoords="offset points",
+                fontsize=8,
+                ha="left" if side.real > 0.3 else "right" if side.real < -0.3 else "center",
+                va="bottom" if side.imag > 0.3 else "top" if side.imag < -0.3 else "center",
+                bbox={
+                    "boxstyle": "round,pad=0.12",
+                    "color": "white",
+                    "alpha": 0.75,
+                    "linewidth": 0,
+                },
+            )
+            marked.append(spot)
+
+
+def _round_mark(omega: Floats, curve: Array, k: int, span: float) -> tuple[float, complex]:
+    """The roundest frequency whose point is near sample k, and that point."""
+    for digits in (1, 2, 3):
+        w = float(f"{omega[k]:.{digits}g}")
+        spot = complex(np.interp(w, omega, curve))
+        if omega[0] <= w <= omega[-1] and abs(spot - curve[k]) < 0.1 * span:
+            return w, spot
+    return float(omega[k]), complex(curve[k])

@@ -1,0 +1,1 @@
+"""Model files: text, MATLAB, NumPy and JSON."""

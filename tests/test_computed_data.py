@@ -1,0 +1,173 @@
+"""tol=, and the warning when an exact answer rests on rounding noise."""
+
+import control
+import numpy as np
+import pytest
+import scipy.linalg
+from oracles import assert_same_roots, named, orthogonal, random_polymatrix, response_error
+from shared_data import MODELS, build
+from test_structure import assert_kronecker, kronecker_pencil, random_kronecker
+
+import polyinv_control as pc
+
+TOL = 1e-10
+
+
+def noisy():
+    return pytest.warns(pc.AccuracyWarning, match="tol=")
+
+
+def weierstrass(rng, blocks, finite):
+    """A descriptor system, and the same after orthogonal changes of equations and unknowns."""
+    E, A = kronecker_pencil([], [], blocks, finite)
+    B, C = rng.integers(1, 5, (len(A), 2)), rng.integers(1, 5, (2, len(A)))
+    B[:, 1] *= rng.choice([-1, 1], len(A))
+    Q, Z = orthogonal(rng, len(A)), orthogonal(rng, len(A))
+    return pc.descriptor(A, B, C, E=E), pc.descriptor(Q @ A @ Z, Q @ B, C @ Z, E=Q @ E @ Z)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_rotated_weierstrass_form_is_recovered(seed):
+    rng = np.random.default_rng(seed)
+    blocks, finite = (
+        rng.integers(1, 4, rng.integers(1, 3)).tolist(),
+        [-1.0, -2.5, 3.0][: 1 + seed % 3],
+    )
+    clean, rotated = weierstrass(rng, blocks, finite)
+    with noisy():
+        assert len(rotated.poles()) > len(finite)
+    assert_same_roots(rotated.poles(tol=TOL), finite, rtol=1e-9)
+    found, expected = rotated.analyze(tol=TOL), clean.analyze()
+    assert (found.index, found.impulsive_modes) == (max(blocks), sum(blocks) - len(blocks))
+    for name, value in vars(expected).items():
+        if isinstance(value, np.ndarray):
+            assert_same_roots(getattr(found, name), value, rtol=1e-6, atol=1e-6)
+        else:
+            assert getattr(found, name) == value, name
+    proper, polynomial = rotated.split(tol=TOL)
+    assert proper.nstates == len(finite)
+    np.testing.assert_allclose(
+        polynomial.coefficients(), clean.split()[1].coefficients(), atol=1e-9
+    )
+    G, reference = rotated.to_tf(tol=TOL), clean.to_tf()
+    for i, j in np.ndindex(2, 2):
+        np.testing.assert_allclose(G.num[i][j], reference.num[i][j], atol=1e-8)
+        np.testing.assert_allclose(G.den[i][j], reference.den[i][j], atol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_rotated_kronecker_form_is_recovered(seed):
+    rng = np.random.default_rng(seed)
+    form = random_kronecker(rng)
+    E, A = kronecker_pencil(*form)
+    Q, Z = (orthogonal(rng, n) for n in E.shape)
+    scale = 10.0 ** rng.integers(-6, 7)
+    pencil = pc.PolyMatrix.from_coefficients([-scale * Q @ A @ Z, Q @ E @ Z])
+    assert_kronecker(pc.structure(pencil, tol=TOL), *form[:3], scale * np.array(form[3]), rtol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_numerical_structure_agrees_with_exact_structure(seed):
+    rng = np.random.default_rng(seed)
+    G = random_polymatrix(rng, 3, 2, 1, size=3) * random_polymatrix(rng, 2, 2 + seed % 3, 1, size=3)
+    if seed % 2:
+        G = G * pc.rational("1/((s+1)(s+2)(s+4))" if seed % 4 == 1 else "1/(s+1)")
+    found, expected = pc.structure(G, tol=TOL), pc.structure(G)
+    for name, value in vars(expected).items():
+        if isinstance(value, np.ndarray):
+            assert_same_roots(getattr(found, name), value, rtol=1e-6, atol=1e-7)
+        else:
+            assert getattr(found, name) == value, name
+
+
+@pytest.mark.parametrize("poles", [[-1, -2, -3], [-1, -2, -2]])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rotated_hidden_mode(seed, poles):
+    Q = orthogonal(np.random.default_rng(seed), 3)
+    system = pc.pmd(control.ss(Q @ np.diag(poles) @ Q.T, Q @ [[1], [1], [0]], [[1, 1, 1]] @ Q.T, 0))
+    for call in (system.minreal, system.to_tf, system.analyze, lambda: pc.poles(system)):
+        with noisy():
+            call()
+    assert system.minreal(tol=TOL).to_ss().nstates == 2
+    np.testing.assert_allclose(system.to_tf(tol=TOL).num[0][0], [2, 3])
+    assert_same_roots(system.analyze(tol=TOL).input_decoupling_zeros, poles[2:], rtol=1e-9)
+
+
+def test_a_pole_and_a_zero_a_few_ulps_apart():
+    G = control.tf([1, 0.1 + 0.2], [1, 1.3, 0.3])
+    for call in (
+        lambda: pc.poles(G),
+        lambda: pc.zeros(G),
+        lambda: pc.structure(G),
+        pc.pmd(G).minreal,
+    ):
+        with noisy():
+            call()
+    assert_same_roots(pc.poles(G, tol=TOL), [-1])
+    assert len(pc.zeros(G, tol=TOL)) == 0
+
+
+def test_a_zero_that_only_noise_brings_in_from_infinity():
+    Q = orthogonal(np.random.default_rng(0), 3)
+    A = Q @ (np.eye(3, k=1) - np.diag([1, 2, 3])) @ Q.T
+    system = pc.pmd(control.ss(A, Q[:, 2:], Q.T[:1], 0))
+    for call in (system.zeros, system.to_tf):
+        with noisy():
+            call()
+    assert len(system.zeros(tol=TOL)) == 0
+    np.testing.assert_allclose(system.to_tf(tol=TOL).num[0][0], [1])
+
+
+def test_a_rank_that_only_noise_raises():
+    column = np.random.default_rng(0).standard_normal((3, 1))
+    A = pc.PolyMatrix.from_coefficients([column @ [[0.3, 0.7]], column @ [[0.6, 1.4]]])
+    with noisy():
+        assert pc.structure(A).normal_rank == 2
+    assert pc.structure(A, tol=TOL).normal_rank == 1
+
+
+@pytest.mark.parametrize(
+    ("A", "count"),
+    [
+        ("1e-10s^2 + s + 1", 2),
+        ("1e-30s^2 + s + 1", 2),
+        (f"{np.pi * 1e-10}s^2 + {np.e}s + 1", 2),
+        ("[1e-18s + 1, 1; 1, s + 2]", 2),
+        ("[s + 1, s; s, 1.000000001s + 2]", 2),
+        ("[s/3 + 1, s/7; s/7, 3s/49 + 2]", 1),
+    ],
+)
+def test_typed_data_never_warn(A, count):
+    system = pc.pmd(A)
+    assert len(system.poles()) == len(pc.poles(system)) == system.analyze().order == count
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_generic_computed_data_do_not_warn(seed):
+    rng = np.random.default_rng(seed)
+    A, B, C = (rng.standard_normal(shape) for shape in ((6, 6), (6, 2), (1 + seed % 2, 6)))
+    system = pc.descriptor(A, B, C, E=scipy.linalg.block_diag(rng.standard_normal((5, 5)), 0))
+    assert system.analyze().mcmillan_degree == system.to_ss().nstates == 5
+
+
+@named(MODELS, "ctdsx_j100_jet_engine", "ctdsx_b767", "mor_building", "varga_rosenbrock_pmd")
+def test_real_models_at_a_tolerance(record):
+    system, points = build(record), 1j * np.logspace(-1, 2, 30)
+    assert_same_roots(system.poles(tol=1e-12), system.poles(), rtol=1e-6)
+    for model in (system.to_ss(tol=1e-12), system.minreal(tol=1e-12)):
+        assert response_error(model(points, squeeze=False), system(points, squeeze=False)) < 1e-7
+
+
+def test_empty_cases_and_bad_tolerances():
+    gain = pc.pmd(control.ss([], [], [], [[2.0, 0]]))
+    assert gain.to_tf(tol=TOL).num[0][0].tolist() == [2]
+    assert gain.analyze(tol=TOL).order == gain.minreal(tol=TOL).to_ss().nstates == 0
+    assert pc.pmd("s+1", 0, 1).minreal(tol=TOL).to_ss().nstates == 0
+    assert_same_roots(pc.pmd("s^2").poles(tol=TOL), [0, 0], atol=1e-12)
+    np.testing.assert_allclose(pc.pmd("s^2").to_tf(tol=TOL).num[0][0], [1])
+    assert pc.structure(np.zeros((1, 2)), tol=TOL).right_indices == [0, 0]
+    for tol in (0, -1, 2, "small", np.nan):
+        with pytest.raises(pc.PolyinvError, match="tol must be"):
+            gain.poles(tol=tol)
+    with pytest.raises(pc.PolyinvError, match="takes no method"):
+        gain.to_tf(tol=TOL, method="buslowicz")
