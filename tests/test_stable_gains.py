@@ -22,12 +22,15 @@ def random_plant(rng, kind, size):
     def lag():
         return f"(z - {number(0.05, 0.9)})" if kind == "discrete" else f"(s + {number(0.2, 5)})"
 
+    def damping():
+        return f"{10 ** rng.uniform(-4, -1):.5f}"
+
     def own():
         return {
             "unstable": f"{lag()}/((s - {number(0.1, 1)}){lag()})",
             "non-minimum-phase": f"({number(0.5, 4)} - s)/({lag()}{lag()})",
             "integrating": f"1/(s{lag()}{lag()})",
-            "lightly damped": f"{lag()}/(s^2 + {10 ** rng.uniform(-4, -1):.5f}s + {number(1, 50)})/{lag()}",
+            "lightly damped": f"{lag()}/(s^2 + {damping()}s + {number(1, 50)})/{lag()}",
         }.get(kind, f"1/({lag()}{lag()}{lag()})")
 
     def coupling():

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import sympy
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from ..errors import InputError, InputTypeError, LimitError
 from . import limits
@@ -35,6 +35,21 @@ def read_decimal(text: str) -> fmpq:
     power = int(exponent or 0) - len(decimals)
     digits = fmpz(sign.strip("+") + whole + decimals)
     return fmpq(digits * _TEN**power) if power >= 0 else fmpq(digits, _TEN**-power)
+
+
+def read_floats(values: list[float]) -> fmpq_poly:
+    """The polynomial with these finite coefficients, read as `read_number` would, but faster."""
+    digits, powers = [], []
+    for value in values:
+        mantissa, _, exponent = repr(value).partition("e")
+        whole, _, decimals = mantissa.partition(".")
+        digits.append(int(whole + decimals))
+        powers.append(int(exponent or 0) - len(decimals))
+    lowest = min(0, *powers)
+    integers = [
+        number * 10 ** (power - lowest) for number, power in zip(digits, powers, strict=True)
+    ]
+    return fmpq_poly(fmpz_poly(integers), 10**-lowest)
 
 
 def read_number(value: Any) -> fmpq:

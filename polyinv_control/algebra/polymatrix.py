@@ -122,13 +122,13 @@ class PolyMatrix(Immutable):
 
     def coefficients(self) -> Floats:
         """The array `(degree + 1, rows, columns)`, lowest power first, correctly rounded."""
-        if not np.isfinite(self._floats).all():
+        if not self._fits_floats:
             power, i, j = np.argwhere(~np.isfinite(self._floats))[0]
             raise RangeError(
                 f"the coefficient of power {power} in entry [{i}, {j}] is beyond float64's "
                 "range; indexing and to_sympy() give it exactly"
             )
-        return self._floats.copy()
+        return self._floats.copy(order="K")
 
     def to_sympy(self) -> sympy.Matrix:
         """The same matrix in SymPy."""
@@ -237,7 +237,7 @@ class PolyMatrix(Immutable):
             floats = self._packed.floats()
             while len(floats) > 1 and not floats[-1].any():
                 floats = floats[:-1]
-            if not np.isnan(floats.min(initial=0)):
+            if isinstance(self._packed, NumberArray) or not np.isnan(floats.min(initial=0)):
                 return floats
             floats, undecided = floats.copy(), np.isnan(floats.min(axis=0))
         for i, j in np.argwhere(undecided).tolist():
@@ -245,6 +245,10 @@ class PolyMatrix(Immutable):
             values = [x if x or not entry[k] else np.nan for k, x in enumerate(rounded(entry))]
             floats[: len(values), i, j] = values
         return floats
+
+    @property
+    def _fits_floats(self) -> bool:
+        return isinstance(self._packed, NumberArray) or bool(np.isfinite(self._floats).all())
 
     @property
     def _integers(self) -> Array | None:

@@ -98,7 +98,9 @@ def rounded(polynomial: fmpq_poly, shift: int = 0) -> list[float]:
 def to_sympy_poly(polynomial: fmpq_poly, symbol: sympy.Symbol) -> sympy.Poly:
     """The same polynomial in SymPy, over the integers where it can be."""
     denominator = int(polynomial.denom())
-    integers = [sympy.ZZ(int(value)) for value in reversed(polynomial.numer().coeffs())]
+    integers = polynomial.numer().coeffs()[::-1]
+    if sympy.ZZ.dtype is not fmpz:  # SymPy uses FLINT's integers unless it is told otherwise
+        integers = [sympy.ZZ(int(value)) for value in integers]
     whole = sympy.Poly.new(sympy.polys.polyclasses.DMP(integers, sympy.ZZ, 0), symbol)
     return whole if denominator == 1 else whole.to_field().quo_ground(denominator)
 

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from .numbers import read_number
+from .numbers import read_floats
 from .types import Array, Floats
 
 LIMB_BITS = 24
@@ -38,9 +38,9 @@ class NumberArray:
 
     def entry(self, row: int, column: int) -> fmpq_poly:
         values = self.array[:, row, column].tolist()
-        if self.array.dtype == np.float64:
-            values = [read_number(value) if value else 0 for value in values]
-        return fmpq_poly(values)
+        return (
+            read_floats(values) if self.array.dtype == np.float64 else fmpq_poly(fmpz_poly(values))
+        )
 
 
 @dataclass(frozen=True)

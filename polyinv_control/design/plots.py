@@ -50,7 +50,6 @@ def plot_array(picture: Picture, labels: Labels, title: str, ax: Any) -> control
         lines[i, j] = here.plot(curve[drawn].real, curve[drawn].imag, color=_CURVE, linewidth=1.6)
         keep = np.append(curve[window], 0)
         if i == j:
-            _draw_band(here, curve[window], picture.radii[i, window])
             spread = picture.radii[i, window]
             keep = np.concatenate(
                 [keep, *(curve[window] + spread * turn for turn in (1, 1j, -1, -1j))]
@@ -59,6 +58,8 @@ def plot_array(picture: Picture, labels: Labels, title: str, ax: Any) -> control
                 here.plot(critical, 0, "+", color=_CRITICAL, markersize=11, markeredgewidth=1.8)
                 keep = np.append(keep, critical)
         span = _frame(here, keep)
+        if i == j:
+            _draw_band(here, curve, picture.radii[i], span)
         _annotate(here, picture.omega[window], curve[window], span)
         name = rf"$\hat q_{{{i + 1},{j + 1}}}$" if picture.inverse else rf"$q_{{{i + 1},{j + 1}}}$"
         here.set_title(f"{name}:  {plain(labels[1][j])} → {plain(labels[0][i])}", fontsize=10)
@@ -140,17 +141,26 @@ def _along(curve: Array, fractions: Floats) -> Array:
     return places.clip(max=len(curve) - 1)
 
 
-def _draw_band(ax: Any, curve: Array, radii: Floats) -> None:
-    usable = np.isfinite(curve) & np.isfinite(radii) & (radii > 0)
-    curve, radii = curve[usable], radii[usable]
-    if not len(curve):
-        return
-    for count, style in (
-        (400, {"facecolor": "#fbeedb", "edgecolor": "none", "zorder": -2}),
-        (_DISCS, {"facecolor": "none", "edgecolor": _BAND, "linewidth": 0.55, "zorder": 1}),
+def _middle(ax: Any) -> complex:
+    return complex(np.mean(ax.get_xlim()), np.mean(ax.get_ylim()))
+
+
+def _draw_band(ax: Any, curve: Array, radii: Floats, span: float) -> None:
+    """Shade every disc that reaches the view, and outline some at even steps along the curve."""
+    distances = np.where(radii > 0, np.abs(curve - _middle(ax)), np.nan)
+    shaded, near = np.flatnonzero(distances - radii < span), np.flatnonzero(distances < 0.85 * span)
+    centres, sizes = curve[shaded], radii[shaded]
+    if len(near):  # more discs between the samples make the band's edge smooth
+        steps = np.linspace(near[0], near[-1], 4 * len(near))
+        steps = steps[np.isin(np.floor(steps), near) & np.isin(np.ceil(steps), near)]
+        centres = np.append(centres, np.interp(steps, near, curve[near]))
+        sizes = np.append(sizes, np.interp(steps, near, radii[near]))
+        near = near[np.unique(_along(curve[near], np.linspace(0, 1, _DISCS)))]
+    for middles, reaches, style in (
+        (centres, sizes, {"facecolor": "#fbeedb", "edgecolor": "none", "zorder": -2}),
+        (curve[near], radii[near], {"facecolor": "none", "edgecolor": _BAND, "linewidth": 0.55}),
     ):
-        chosen = np.unique(_along(curve, np.linspace(0, 1, count)))
-        discs = [Circle((curve[k].real, curve[k].imag), radii[k]) for k in chosen]
+        discs = [Circle((c.real, c.imag), r) for c, r in zip(middles, reaches, strict=True)]
         ax.add_collection(PatchCollection(discs, **style), autolim=False)
 
 
@@ -194,6 +204,8 @@ def _annotate(ax: Any, omega: Floats, curve: Array, span: float) -> None:
         if all(abs(spot - other) > 0.14 * span for other in marked):
             step = curve[k] - curve[k - 1]
             side = -1j * step / (abs(step) or 1)
+            if abs((spot + 0.15 * span * side - _middle(ax)).real) > 0.45 * span:
+                side = -side  # the label would cross the frame
             ax.plot(spot.real, spot.imag, "o", color=_CURVE, markersize=3.5)
             ax.annotate(
                 f"{w:g}" if marked else f"ω = {w:g}",

@@ -218,7 +218,8 @@ def _worst_ratios(lines: list[_Line]) -> tuple[Floats, Floats]:
         )
 
     def near_peaks(values: Floats) -> Array:
-        return np.any([sweep.near_peaks(column, 1.0) for column in values.T], axis=0)
+        cells: Array = np.any([sweep.near_peaks(column, 1.0) for column in values.T], axis=0)
+        return cells
 
     omega, values = refine(grid, ratios, near_peaks, rounds=8, pieces=6)
     limits = [sum(abs(_limit(ratio)) for ratio in line.relative) for line in lines]

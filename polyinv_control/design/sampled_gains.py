@@ -43,7 +43,8 @@ def verdict(plant: Plant, inverse: bool, omega: Floats, unstable_poles: int | No
     if not np.isfinite(samples.values).all() or len(samples.omega) > MOST_POINTS:
         return Verdict(reason="the array is infinite or too intricate within the band", band=band)
     if inverse and (reason := dominance_failure({by: samples.worst_ratios(by) for by in SIDES})):
-        return Verdict(reason=reason, band=band)
+        hint = "" if plant.G.is_measured else " (an omega that ends sooner checks a narrower band)"
+        return Verdict(reason=reason + hint, band=band)
     caps = _largest_gains(samples.bound_above_band())
     found = [
         box

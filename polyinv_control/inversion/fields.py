@@ -13,6 +13,8 @@ _ROWS_PER_PRODUCT = 256
 class Field:
     """Floating point. Points lie on the unit circle, where interpolation is an FFT."""
 
+    damping = 2.0**-20  # a factor that makes numbers small and changes no digit
+
     def reduce(self, values: Array) -> Array:
         """Bring sums of products back into range, in place."""
         return values
@@ -65,6 +67,8 @@ class Field:
 
 class ResidueField(Field):
     """Integers modulo a prime, centred on zero; exact while sums stay below 2^53."""
+
+    damping = 1.0
 
     def __init__(self, prime: int, order: int) -> None:
         self.prime = prime

@@ -6,8 +6,9 @@ The Chinese remainder theorem then gives the integers. `kernels/` does the arith
 
 import importlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from .problem import Problem, Solution
 _LANES = 8
 _SECONDS_PER_PRODUCT = 1.5e-10  # in one lane
 _TASK_SECONDS = 0.05
+_TASK_BYTES = 2**21
 _CALL_SECONDS = 0.1  # of one kernel call, so that an interrupt is heard
 _COMPILED_RESIDUES = 5_000  # fewer are combined sooner by Python's integers
 
@@ -74,8 +76,11 @@ class Plan:
         places: Array = _LANES * blocks + lanes
         return places
 
-    def residues(self, primes: Array) -> Array:
-        """Shape (prime, entry, place): the results' coefficients modulo each prime."""
+    def residues(self, primes: Array, helpers: Engine | None = None) -> Array:
+        """Shape (prime, entry, place): the results' coefficients modulo each prime.
+
+        `helpers` share memory, and divide the points and then the entries.
+        """
         from .kernels.elimination import eliminate_at_points
         from .kernels.transform import interpolate
 
@@ -84,13 +89,14 @@ class Plan:
         shape = (self.size, self.height, self.width, int(self.in_place))
         values = np.empty((len(primes), self.blocks, self.entries * _LANES), dtype=np.int32)
         residues = np.empty((len(primes), self.entries, self.points), dtype=np.int32)
-        calls = [math.ceil(len(primes) * seconds / _CALL_SECONDS) for seconds in self.seconds]
-        for part in even_ranges(self.blocks, min(calls[0], self.blocks)):
-            checkpoint()
-            eliminate_at_points(fields, *matrix, shape, values, part.start, part.stop)
-        for part in even_ranges(self.entries, min(calls[1], self.entries)):
-            checkpoint()
-            interpolate(fields, values, residues, self.outer, part.start, part.stop)
+        steps = (
+            (partial(eliminate_at_points, fields, *matrix, shape, values), self.blocks),
+            (partial(interpolate, fields, values, residues, self.outer), self.entries),
+        )
+        helpers = helpers or Engine()
+        for (step, count), seconds in zip(steps, self.seconds, strict=True):
+            calls = helpers.workers * math.ceil(len(primes) * seconds / _CALL_SECONDS)
+            helpers.map(partial(_on_range, step), even_ranges(count, min(calls, count)))
         return residues
 
     def _matrix(self, primes: Array) -> tuple[Array, Array, Array]:
@@ -120,16 +126,26 @@ def solve(problem: Problem, engine: Engine) -> Solution:
     for name in ("elimination", "transform", "limbs")[: 3 if compiled else 2]:
         importlib.import_module(f"{__package__}.kernels.{name}")
 
-    rounds = math.ceil(seconds / (_TASK_SECONDS * engine.workers))
-    count = max(rounds * engine.workers, math.ceil(residues.nbytes / 2**21))
-    batches = [slice(p.start, p.stop) for p in even_ranges(len(primes), min(count, len(primes)))]
+    # Primes that would leave some threads idle are worked on by all together.
+    shared = len(primes) % engine.workers if engine.local() is engine else 0
+    apart = len(primes) - shared
+    rounds = math.ceil(max(seconds / _TASK_SECONDS, residues.nbytes / _TASK_BYTES) / engine.workers)
+    count = min(rounds * engine.workers, apart)
+    batches = [slice(part.start, part.stop) for part in even_ranges(apart, count)] if apart else []
 
     def keep(index: int, result: Array) -> None:
         residues[batches[index]] = result
 
     engine.run(plan.residues, [primes[batch] for batch in batches], keep)
+    if shared:
+        residues[apart:] = plan.residues(primes[apart:], engine)
     places = plan.places(integers.length)
     return combine(integers, residues, primes, places, engine, compiled=compiled)
+
+
+def _on_range(step: Callable[[int, int], None], part: range) -> None:
+    checkpoint()
+    step(part.start, part.stop)
 
 
 @lru_cache(maxsize=4096)

@@ -32,6 +32,8 @@ def split_and_invert(field: Field, matrices: Array) -> tuple[Array, Array]:
     each = np.arange(count)
     # A_k on the left, and M_(k-1)^-1 ... M_0^-1 on the right.
     work = np.concatenate([matrices, np.broadcast_to(np.eye(n), matrices.shape)], axis=2)
+    # Small entries keep each M_k near the identity; large ones would grow beyond floats' range.
+    work *= field.damping
     order, minor = np.tile(np.arange(n), (count, 1)), np.ones(count, dtype=work.dtype)
     for k in range(n - 1):
         checkpoint()
@@ -42,7 +44,9 @@ def split_and_invert(field: Field, matrices: Array) -> tuple[Array, Array]:
         work[each, :, k], work[each, :, column] = work[each, :, column], work[each, :, k]
         order[each, k], order[each, column] = order[each, column], order[each, k]
         pivot = work[:, k, k].copy()
-        minor = field.reduce(minor * pivot * np.where((row != k) != (column != k), -1, 1))
+        minor = field.reduce(
+            minor * (pivot / field.damping) * np.where((row != k) != (column != k), -1, 1)
+        )
 
         lower = work[:, :, :n].copy()  # L_(n-k) of (19), applied by forward substitution (24)
         work[:, k] = field.reduce(work[:, k] * field.reciprocal(pivot)[:, None])
@@ -50,6 +54,7 @@ def split_and_invert(field: Field, matrices: Array) -> tuple[Array, Array]:
             work[:, i] = field.reduce(work[:, i] - (lower[:, i, None, k:i] @ work[:, k:i])[:, 0])
         work[:, k + 1 :, k] = 0
 
+    work[:, -1] /= field.damping
     last = work[:, -1, n - 1]
     adj = work[:, :, n:].copy()
     adj[:, :-1] = field.reduce(adj[:, :-1] * last[:, None, None])

@@ -16,7 +16,7 @@ from .scaling import ScaledProblem
 TOLERANCE = 1e-6
 
 _MOST_MODULI = 40
-_FAR_DECADES = 8
+_FAR_DECADES = 13
 _DIRECTION = np.exp(1.55j)  # beside the imaginary axis, where responses are read
 _TRUSTED = 1e-9  # a float reference any less sure than this is redone in ball arithmetic
 
@@ -81,15 +81,15 @@ def _root_range(sizes: Floats) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def probes(problem: ScaledProblem, det: Floats, *, near_one: bool, far: bool) -> Array:
-    """Points from below the slowest root to above the fastest; with `far`, two more well beyond.
+def probes(problem: ScaledProblem, det: Floats, *, near_one: bool) -> Array:
+    """Points from below the slowest root to above the fastest, and two more far beyond.
 
     Only those two can tell a tiny end coefficient from noise.
     """
     ranges = np.array([_root_range(np.abs(det)), _root_range(np.abs(problem.A).max(axis=(1, 2)))])
     low, high = np.clip([ranges.min() - 1.5, ranges.max() + 1.5], -60, 60)
     logs = np.linspace(low, high, min(int(3 * (high - low)), _MOST_MODULI))
-    logs = np.append(logs, [low - _FAR_DECADES, high + _FAR_DECADES] if far else [])
+    logs = np.append(logs, [low - _FAR_DECADES, high + _FAR_DECADES])
     # Values are scaled one way inside the unit circle and another outside; stay clear of it.
     points: Array = _DIRECTION * 10 ** np.where(np.abs(logs) < 1e-3, 1e-3, logs)
     if near_one:  # a sampled model has its slow modes near z = 1
@@ -101,7 +101,11 @@ def probes(problem: ScaledProblem, det: Floats, *, near_one: bool, far: bool) ->
 def _own_scale(coefficients: Floats, points: Array) -> Array:
     """The values over x^degree where |x| > 1."""
     powers = scaled_powers(points, len(coefficients))
-    both = at_points(coefficients, np.concatenate([powers.real, powers.imag]))
+    weights = np.concatenate([powers.real, powers.imag])
+    if coefficients.strides[2] > coefficients.strides[0]:  # held by columns; do not copy it
+        both = (weights @ coefficients.transpose(2, 0, 1)).transpose(1, 2, 0)
+    else:
+        both = at_points(coefficients, weights)
     values: Array = both[: len(points)] + 1j * both[len(points) :]
     return values
 
@@ -112,6 +116,7 @@ def _float_reference(
     A, B, C = (_own_scale(part, points) for part in _parts(problem))
     sizes = at_points(np.abs(problem.A), np.abs(scaled_powers(points, len(problem.A))))
     inverses = solve_each(A, np.eye(A.shape[1]))
+    inverses += inverses @ (np.eye(A.shape[1]) - A @ inverses)  # makes small entries right too
     signs, logs = np.linalg.slogdet(A)
     doubt = EPSILON * np.einsum("kij,kji->k", np.abs(inverses), sizes)
     values = floor = np.zeros((len(points), 0, 0))
@@ -119,7 +124,10 @@ def _float_reference(
         right = inverses if problem.B is None else inverses @ B
         left = inverses if problem.C is None else C @ inverses
         values = right if problem.C is None else C @ right
-        floor = 100 * EPSILON * (np.abs(left) @ sizes @ np.abs(right))
+        terms = np.abs(left) @ sizes @ np.abs(right)
+        if problem.B is not None or problem.C is not None:  # these products may cancel too
+            terms += np.abs(C) @ np.abs(inverses) @ np.abs(B)
+        floor = 100 * EPSILON * terms
         largest = np.abs(values).max(axis=(1, 2))
         doubt = np.maximum(doubt, floor.max(axis=(1, 2)) / (100 * np.maximum(largest, 1e-300)))
     return _Reference(logs + np.log(signs), values, floor), doubt < _TRUSTED

@@ -16,7 +16,8 @@ from .check import TOLERANCE, Checker, probes, singular_error
 from .scaling import ScaledProblem
 
 _ADVICE = 'use arithmetic="exact"'
-_NOISE_LEVELS = (1e-13, 1e-11, 1e-9, 0.0)  # tried in this order
+_NOISE = 1e-13
+_LONG_RESULT = 2**16
 
 
 def solve(recurrence: Recurrence, problem: Problem, engine: Engine) -> Solution:
@@ -39,14 +40,17 @@ def solve(recurrence: Recurrence, problem: Problem, engine: Engine) -> Solution:
             raise RangeError(f"float arithmetic overflowed or broke down on this matrix; {_ADVICE}")
 
     if degree < 0:
-        numerator = None if numerator is None else _without_noise(numerator, _NOISE_LEVELS[0])
+        numerator = None if numerator is None else _without_noise(numerator, _NOISE)
         error = 0.0 if numerator is None else singular_error(scaled, numerator)
     elif not det.any():
         raise RangeError(f"the determinant is not zero, but rounding lost all of it; {_ADVICE}")
     else:
-        det, numerator, error = _best_trimming(
-            scaled, det, numerator, problem.A._variable.is_discrete
-        )
+        # From a long recurrence, tiny ends are mostly real, and trying to drop them is slow.
+        is_long = adj.size > _LONG_RESULT and not recurrence.uses_points
+        levels = (*((0, _NOISE) if is_long else (_NOISE, 0)), 1e-11, 1e-9)
+        points = probes(scaled, det, near_one=problem.A._variable.is_discrete)
+        checker = Checker(scaled, points, numerator is not None)
+        det, numerator, error = _best_trimming(checker, det, numerator, levels)
         error = max(error, residual / np.abs(det).max())
     if error > TOLERANCE:
         size = f"about {error:.0e}" if error < 1 else "100% or more"
@@ -58,39 +62,31 @@ def solve(recurrence: Recurrence, problem: Problem, engine: Engine) -> Solution:
 
 
 def _best_trimming(
-    scaled: ScaledProblem, det: Floats, numerator: Floats | None, discrete: bool
+    checker: Checker, det: Floats, numerator: Floats | None, levels: tuple[float, ...]
 ) -> tuple[Floats, Floats | None, float]:
     """Drop end coefficients that look like noise, as many as the check shows to be noise."""
-
-    def trimmed(noise: float) -> tuple[Floats, Floats | None]:
-        clean = _without_noise(det[:, None, None], noise, keep_leading=True)[:, 0, 0]
-        return clean, None if numerator is None else _without_noise(numerator, noise)
-
-    boldest = trimmed(max(_NOISE_LEVELS))
-    has_doubts = boldest[1] is not numerator or not np.array_equal(boldest[0], det)
-    points = probes(scaled, boldest[0], near_one=discrete, far=has_doubts)
-    checker, tried = Checker(scaled, points, numerator is not None), []
-    for candidate in map(trimmed, _NOISE_LEVELS) if has_doubts else [boldest]:
-        tried.append((*candidate, checker.largest_error(*candidate)))
+    tried = []
+    for noise in levels:
+        clean_det = _without_noise(det[:, None, None], noise, keep_leading=True)[:, 0, 0]
+        clean = None if numerator is None else _without_noise(numerator, noise)
+        tried.append((clean_det, clean, checker.largest_error(clean_det, clean)))
         if tried[-1][2] <= TOLERANCE:
             return tried[-1]
-    return tried[0]
+    return min(tried, key=lambda attempt: attempt[2])
 
 
 def _without_noise(result: Floats, noise: float, *, keep_leading: bool = False) -> Floats:
     """Zero each entry's highest and lowest powers while below `noise` times its largest."""
+    if not noise:
+        return result
     sizes = np.abs(result)
     largest = sizes.max(axis=0)
     # An entry that is within rounding of zero throughout is noise as a whole.
-    floor = np.where(
-        largest > min(noise, _NOISE_LEVELS[0]) * largest.max(), noise * largest, np.inf
-    )
+    floor = np.where(largest > _NOISE * largest.max(), noise * largest, np.inf)
     doubtful = (sizes[[0, -1]] <= floor).any(axis=0)
     solid = sizes[:, doubtful] > floor[doubtful]
     solid[-1] |= keep_leading
     inside = np.logical_or.accumulate(solid) & np.logical_or.accumulate(solid[::-1])[::-1]
-    if not result[:, doubtful][~inside].any():
-        return result
     cleaned = result.copy()
     cleaned[:, doubtful] *= inside
     return cleaned

@@ -1,0 +1,66 @@
+"""Time and worst coefficient error of each method and arithmetic on the published models."""
+
+import warnings
+from collections.abc import Iterator
+from functools import partial
+
+import sympy
+from common import MODELS, duration, matrix, once, random_matrix, require, table
+
+import polyinv_control as pc
+
+METHODS = (
+    "interpolation",
+    "gauss-jordan",
+    "inouye",
+    "buslowicz",
+    "buslowicz-striped",
+    "fragulis",
+    "pokorna",
+)
+NAMES = (
+    "nlevp_wing",
+    "nlevp_mobile_manipulator",
+    "ctdsx_ammonia_reactor",
+    "nlevp_sleeper",
+    "nlevp_hospital",
+    "ctdsx_j100_jet_engine",
+    "mor_building",
+    "ctdsx_b767",
+    "nlevp_cd_player",
+    "mor_cdplayer",
+)
+
+
+def worst_error(found: sympy.Poly, exact: sympy.Poly) -> str:
+    """Relative, over the coefficients that are not zero."""
+    error = max(abs(found.coeff_monomial(power) / value - 1) for power, value in exact.terms())
+    return f"{float(error):.0e}" if error < 1e300 else ">1e+300"
+
+
+def cell(name: str, method: str, arithmetic: str, exact: sympy.Poly) -> str:
+    call = partial(pc.det, method=method, arithmetic=arithmetic)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            seconds, det = once(partial(matrix, MODELS[name]), call)
+        except OverflowError:
+            return "raises"
+    if arithmetic == "exact":
+        require(det == exact, f"{name} by {method}")
+        return duration(seconds)
+    return f"{duration(seconds)}, {worst_error(det, exact)}{' W' * bool(caught)}"
+
+
+def rows(arithmetic: str, methods: list[str]) -> Iterator[list[str]]:
+    for name in filter(MODELS.__contains__, NAMES):
+        A = matrix(MODELS[name])
+        cells = (cell(name, method, arithmetic, pc.det(A)) for method in methods)
+        yield [f"{name} ({A.shape[0]}, {A.degree})", *cells]
+
+
+if __name__ == "__main__":
+    pc.adj_det(random_matrix(10, 10), method="interpolation")  # loads the kernels
+    for arithmetic in ("exact", "float"):
+        usable = [m for m in METHODS if arithmetic == "exact" or m != "gauss-jordan"]
+        table(f"`det`, {arithmetic}", ("Model (size, degree)", *usable), rows(arithmetic, usable))
