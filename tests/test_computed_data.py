@@ -171,3 +171,36 @@ def test_empty_cases_and_bad_tolerances():
             gain.poles(tol=tol)
     with pytest.raises(pc.PolyinvError, match="takes no method"):
         gain.to_tf(tol=TOL, method="buslowicz")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_transfer_matrix_that_was_computed_from_state_space(seed):
+    rng, order = np.random.default_rng(seed), 3 + seed
+    A = 10.0 ** (seed - 4) * (rng.standard_normal((order, order)) - 2 * np.eye(order))
+    G = control.tf(
+        control.ss(A, rng.standard_normal((order, 2)), rng.standard_normal((3, order)), 0)
+    )
+    assert_same_roots(pc.poles(G, tol=1e-9), np.linalg.eigvals(A), rtol=1e-7)
+    assert pc.pmd(G).minreal(tol=1e-9).to_ss().nstates == order
+
+
+def test_a_near_cancellation_in_a_high_order_fraction():
+    G = control.tf(np.poly([-0.3, -2.5, -7]), np.poly([-0.1 - 0.2, -1, -2, -3, -4, -50, -600]))
+    assert_same_roots(pc.poles(G, tol=TOL), [-1, -2, -3, -4, -50, -600], rtol=1e-9)
+    assert_same_roots(pc.zeros(G, tol=TOL), [-2.5, -7], rtol=1e-6)
+
+
+@named(MODELS, "ctdsx_j100_jet_engine")
+def test_the_rounded_transfer_matrix_of_a_real_model(record):
+    # Rounding its denominators of degree 19 moves a repeated pole in the sixth digit.
+    assert len(pc.poles(build(record).to_tf(), tol=1e-5)) == len(pc.poles(build(record))) == 24
+
+
+def test_a_tolerance_that_changes_the_response_is_reported():
+    chain = control.ss(
+        np.diag([-1.0, -2, -3]) + 1e-4 * np.eye(3, k=-1), np.eye(3)[:, :1], np.eye(3)[2:], 0
+    )
+    with pytest.warns(pc.AccuracyWarning, match="smaller tol"):
+        pc.pmd(
+            control.similarity_transform(chain, orthogonal(np.random.default_rng(0), 3))
+        ).minreal(tol=1e-3)

@@ -229,6 +229,20 @@ def test_unusual_values_survive_saving(tmp_path):
         )
 
 
+def test_text_keeps_a_constant_a_apart_from_state_space_and_refuses_what_it_cannot_hold(tmp_path):
+    path, system = tmp_path / "model.txt", pc.pmd([[2]], 1, 1)
+    pc.save(system, path)
+    assert contents(pc.load(path)) == contents(system)
+    with pytest.raises(pc.PolyinvError, match="line break"):
+        pc.save(pc.pmd(system, name="two\nlines"), path)
+
+
+def test_a_saved_model_in_z_with_no_time_base_is_discrete(tmp_path):
+    record = json.loads((Path(__file__).with_name("data") / "version-1-pmd.json").read_text())
+    (tmp_path / "model.json").write_text(json.dumps(record | {"dt": None}))
+    assert pc.load(tmp_path / "model.json").dt is True
+
+
 def test_version_1_files_open_for_good():
     data = Path(__file__).with_name("data")
     system = pc.load(data / "version-1-pmd.json")

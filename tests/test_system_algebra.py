@@ -138,6 +138,18 @@ def test_rectangular_loops_scalars_and_labels():
     assert pc.rational(plant[1:, 0]) == pc.rational(plant)[1:, 0]
 
 
+def test_python_controls_block_diagram_functions():
+    G, lag = pc.pmd("(s+1)(s+2)", "s+2", 1), control.tf(1, [1, 3])
+    chain = control.series(G, lag, name="chain", inputs="r")
+    assert (pc.rational(chain), chain.name, chain.input_labels) == (
+        pc.rational("1/((s+1)(s+3))"),
+        "chain",
+        ["r"],
+    )
+    assert pc.rational(control.parallel(lag, G)) == pc.rational("1/(s+1) + 1/(s+3)")
+    assert control.minreal(G, verbose=False).poles().tolist() == [-1]
+
+
 def test_results_have_no_hidden_modes_and_an_unstable_cancellation_is_reported():
     G = pc.pmd("(s+1)(s+2)", 1, 1)
     assert (G * "s+1").poles().tolist() == [-2]

@@ -152,6 +152,13 @@ def test_coefficients_beyond_floats_are_refused():
             pc.polymatrix(text).coefficients()
 
 
+def test_names_stay_plain_text_in_a_notebook():
+    system = pc.pmd([[sympy.Symbol("<b>\\x$")]], inputs="<script>", name="$$")
+    assert r"\text{\textless{}b\textgreater{}\textbackslash{}x\$}" in system._repr_latex_()
+    assert "<" not in system._repr_latex_()
+    assert system._repr_html_() is None
+
+
 def test_large_values_print_abridged_and_that_text_is_not_read_back():
     A = random_polymatrix(np.random.default_rng(0), 30, 30, 30)
     assert len(repr(A)) < 2000
@@ -184,6 +191,7 @@ def test_large_values_print_abridged_and_that_text_is_not_read_back():
         (lambda: pc.pmd(A_TEXT, None, [[1, 2, 3]]), "C is 1×3, but it must be 1×2"),
         (lambda: pc.pmd(A_TEXT, None, None, 1), "D is 1×1"),
         (lambda: pc.pmd(A_TEXT, "[x; 1]", None), "B: a second symbol"),
+        (lambda: pc.pmd(control.ss([[np.nan]], 1, 1, 0)), r"A\[0, 0\].*NaN"),
         (lambda: pc.pmd("[s, 1]"), "A must be square"),
         (lambda: pc.pmd("s", dt=-1), "dt must be"),
         (lambda: pc.pmd("s", inputs=["a", "b"]), "2 names"),

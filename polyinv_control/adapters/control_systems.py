@@ -5,9 +5,8 @@ from typing import Any
 import control
 import numpy as np
 
-from ..algebra.building import identity
 from ..algebra.polymatrix import PolyMatrix, from_arrays
-from ..algebra.polynomials import X, lowest_terms
+from ..algebra.polynomials import lowest_terms
 from ..algebra.rational import RationalMatrix, from_ratios
 from ..algebra.reading import entry_name, read_polynomial
 from ..algebra.signals import Signals
@@ -36,5 +35,7 @@ def read_transfer_function(system: control.TransferFunction) -> RationalMatrix:
 
 def read_state_space(system: control.StateSpace) -> tuple[PolyMatrix, ...]:
     """The parts sI - A, B, C and D."""
-    A, B, C, D = (from_arrays([getattr(system, name)], name) for name in "ABCD")
-    return identity(system.nstates)._times(X) - A, B, C, D
+    if not np.isfinite(system.A).all():
+        from_arrays([system.A], "A")  # raises, naming the entry
+    B, C, D = (from_arrays([getattr(system, name)], name) for name in "BCD")
+    return from_arrays([0.0 - system.A, np.eye(system.nstates)], "A"), B, C, D

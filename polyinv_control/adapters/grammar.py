@@ -164,7 +164,10 @@ class Parser:
             if token.text[0] == "0" and token.text[1:2].isdigit():
                 cause = "a leading zero suggests a decimal comma or a thousands separator"
                 raise self._error(token, f"{cause}; write numbers as 1234.05")
-            return [[number(self._do(token, read_decimal, token.text))]]
+            value = self._do(token, read_decimal, token.text)
+            unwritten = max(value.height_bits() - 4 * len(token.text), 0)  # as in 1e99999
+            self._do(token, self._calculator.spend, 16 * unwritten)
+            return [[number(value)]]
         if token.kind == "[":
             return self._matrix(token)
         if token.kind == "(":

@@ -14,6 +14,23 @@ from .polynomials import Ratio
 _LINES, _TERMS, _DIGITS = 10, 16, 60
 _ALIGNED_WIDTH = 60
 _TEN = fmpz(10)
+_LATEX_ESCAPES = str.maketrans(
+    {
+        **{mark: "\\" + mark for mark in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "±": r"$\pm$",
+        "ω": r"$\omega$",
+    }
+)
+
+
+def latex_text(text: str) -> str:
+    """Text that LaTeX, and the HTML around it, will show as it is."""
+    return text.translate(_LATEX_ESCAPES)
 
 
 @dataclass(frozen=True)
@@ -79,7 +96,9 @@ class Printer:
         sign, size = "- " if value < 0 else "+ ", abs(value)
         if power == 0:
             return sign + self.number(size)
-        name: str = sympy.latex(self.symbol) if self.latex else self.symbol.name
+        name: str = self.symbol.name
+        if self.latex:
+            name = sympy.latex(self.symbol) if name.isalnum() else rf"\text{{{latex_text(name)}}}"
         if power > 1:
             name = f"{name}^{{{power}}}" if self.latex else f"{name}^{power}"
         if size == 1:

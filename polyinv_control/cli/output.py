@@ -5,22 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.printing import latex_text
 from ..algebra.rational import RationalMatrix
 from ..files.json_files import dumps, to_record
 from ..files.text_files import write_text
-
-_LATEX_ESCAPES = str.maketrans(
-    {
-        **{mark: "\\" + mark for mark in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": "$<$",
-        ">": "$>$",
-        "±": r"$\pm$",
-        "ω": r"$\omega$",
-    }
-)
 
 
 def write_matrix(G: RationalMatrix, form: str) -> str:
@@ -32,9 +20,7 @@ def write_matrix(G: RationalMatrix, form: str) -> str:
 
 def latex_table(rows: dict[str, object]) -> str:
     """Names and values as plain text in two columns."""
-    lines = (
-        " & ".join(str(cell).translate(_LATEX_ESCAPES) for cell in row) for row in rows.items()
-    )
+    lines = (" & ".join(latex_text(str(cell)) for cell in row) for row in rows.items())
     return "\n".join([r"\begin{tabular}{ll}", *(rf"{line} \\" for line in lines), r"\end{tabular}"])
 
 

@@ -128,13 +128,16 @@ class _Line:
 
     def _covered(self) -> list[Interval]:
         on_real_axis = roots(self._parts[1].numerator)
-        features = np.concatenate([self.poles, roots(self.own.numerator), 1j * on_real_axis])
+        zeros = roots(self.own.numerator)
+        at_origin = np.abs(zeros[zeros.real == 0].imag)
+        features = np.concatenate([self.poles, zeros, 1j * on_real_axis])
         crossings = on_real_axis[(on_real_axis.imag == 0) & (on_real_axis.real > 0)].real
         own_poles = np.concatenate([roots(ratio.denominator) for ratio in (self.own, *self.others)])
         breaks = np.unique(np.abs(own_poles[own_poles.real == 0].imag))
         # Crossings are samples themselves, so the grid need not close in on them.
         is_crossing = (features.real == 0) & ~np.isin(np.abs(features.imag), breaks)
         grid = _whole_axis(np.where(is_crossing, np.abs(features), features))
+        crossings = np.append(crossings, at_origin)
         grid = np.union1d(grid, crossings if 0 in breaks else np.append(crossings, 0))
 
         taken: list[Interval] = []
@@ -143,7 +146,8 @@ class _Line:
             after = grid >= 0 if low == 0 and 0 not in breaks else grid > low * (1 + _CLOSEST / 2)
             omega = grid[after & (grid < high * (1 - _CLOSEST / 2))]
             discs = self.discs(omega)
-            discs[np.isin(omega, crossings), 1] = 0
+            discs[np.isin(omega, crossings), 1] = 0  # rounding ω must not move them off
+            discs[np.isin(omega, at_origin), 0] = 0
             finite = (np.abs(discs) < 1e300).all(axis=1)
             omega, discs = omega[finite], discs[finite]
             if len(omega) < 2:  # poles closer together than floats can tell: claim nothing

@@ -174,8 +174,7 @@ class _Delayed(_Samples):
         points = 1j * feature_grid(features, top, high, _STEP / 2, 1e-9)
         sizes = reduce(np.matmul, map(np.abs, plant.factors(points)))
         is_improper = (sizes[-1] > 2 * sizes[np.argmax(points.imag > high / 10)]).any()
-        bound: Floats = sizes.max(axis=0) * (np.inf if is_improper else 1.01)
-        return bound
+        return np.where(is_improper, np.inf, 1.01 * sizes.max(axis=0))
 
 
 class _Measured(_Samples):

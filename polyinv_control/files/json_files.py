@@ -11,7 +11,7 @@ from ..algebra.polymatrix import PolyMatrix, from_table
 from ..algebra.rational import RationalMatrix, quotient
 from ..algebra.reading import entry_name, read_polynomial, require_size
 from ..algebra.signals import Signals
-from ..algebra.variable import Variable, read_timebase
+from ..algebra.variable import Variable
 from ..errors import InputError, LimitError
 from ..systems.description import Description
 from ..systems.pmd import PMD
@@ -78,7 +78,7 @@ def read_json(text: str) -> Reading:
     except ValueError as error:
         raise InputError(str(error)) from None
     kind = _checked_kind(record)
-    variable = Variable(_symbol(record), read_timebase(record.get("dt")))
+    variable = Variable.named(_symbol(record), record["dt"])
     parts = [_matrix(record[name], name, variable) for name in _PARTS[kind]]
     how = f"a saved {kind} (format version {record['version']})"
     if kind == "polymatrix":

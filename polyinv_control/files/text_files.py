@@ -65,8 +65,10 @@ def write_text(model: Model) -> str:
     """Whole text that `read_text` gives back."""
     if isinstance(model, PMD):
         variable, parts = model._model.variable, dict(zip("ABCD", model._model.parts, strict=True))
-        if model.A.degree <= 0:  # a plain constant A would be read as state space
+        if not model.A.shape[0]:
             return write_text(model._model.transfer._as(variable, model._signals))
+        if model.A.degree <= 0:  # a plain constant A would be read as state space
+            parts = {"A0": parts.pop("A"), **parts}
     else:
         variable = model._variable
         parts = {"G" if isinstance(model, RationalMatrix) else "A": model}  # type: ignore[dict-item]
@@ -88,7 +90,9 @@ def _timebase_lines(dt: Timebase, symbol: str) -> list[str]:
 
 def _label_lines(signals: Signals) -> list[str]:
     def quoted(text: str) -> str:
-        return '"' + " ".join(text.splitlines()).replace('"', '""') + '"'
+        if "".join(text.splitlines()) != text:
+            raise InputError(f"text cannot hold the line break in the name {text!r}; use JSON")
+        return '"' + text.replace('"', '""') + '"'
 
     lines = [] if signals.name is None else [f"name = {quoted(signals.name)}"]
     for kind, labels in (("inputs", signals.inputs), ("outputs", signals.outputs)):

@@ -52,7 +52,10 @@ def structure(G: Any, *, tol: float | None = None) -> Structure:
     With `tol`, ranks are decided by balanced orthogonal reductions, relative to the data's norm.
     """
     if tol is not None:
-        return answers.structure(described(G, "G")[0], read_tolerance(tol))
+        tol, model = read_tolerance(tol), described(G, "G")[0]
+        if not isinstance(G, PMD | control.StateSpace):
+            model = answers.entry_by_entry(model.transfer, tol)
+        return answers.structure(model, tol)
     model = _checked(G, zeros=True)
     return exact_structure(model.transfer, model.transfer_poles, model.transmission_zeros)
 

@@ -11,23 +11,25 @@ from ..algebra.numbers import binary_exponent
 _LARGEST_EXPONENT = 2  # of an entry in a basis that counts as well conditioned
 
 
-def chain_lengths(F: fmpq_mat, G: fmpq_mat, *, one_by_one: bool = False) -> Iterator[list[int]]:
+def chain_lengths(
+    F: fmpq_mat, G: fmpq_mat, *, one_by_one: bool = False, longest: int | None = None
+) -> Iterator[list[int]]:
     """How long each column's chain stays independent, modulo one prime after another.
 
     The chains grow together, or with `one_by_one` each as far as it can before the next begins.
     The vectors chosen are surely independent; only an unlucky prime could miss one.
     """
-    size, count = G.nrows(), G.ncols()
+    longest, count = longest or G.nrows(), G.ncols()
     for prime in range(WITNESS_PRIME, 0, -2):
         if not fmpz(prime).is_prime():
             continue
         step = nmod_mat(F.numer_denom()[0].transpose(), prime)
         block = nmod_mat(G.numer_denom()[0].transpose(), prime)
         blocks = []
-        for _ in range(size):
+        for _ in range(longest):
             blocks.append(block.tolist())
             block *= step
-        places = [(power, j) for power in range(size) for j in range(count)]
+        places = [(power, j) for power in range(longest) for j in range(count)]
         if one_by_one:
             places.sort(key=lambda place: place[1])
         lengths = [0] * count

@@ -27,7 +27,6 @@ from .linearization import Descriptor, linearize
 from .noise import NoiseChecks
 from .numerical import answers
 from .numerical.balancing import read_tolerance
-from .numerical.separation import separate
 from .realization import minimal_description
 from .report import Analysis, analyze_exactly, analyze_numerically
 from .state_space import Split, split_exactly
@@ -72,6 +71,14 @@ class PMD(control.LTI):  # type: ignore[misc]
         """The same system under another name."""
         signals = self._signals
         return PMD(self._model, Signals.read(self.shape, signals.inputs, signals.outputs, name))
+
+    def update_names(self, **names: Any) -> None:
+        """Set `name`, `inputs` or `outputs`, as `control.series` and its kin do to their result."""
+        if unknown := names.keys() - vars(self._signals).keys():
+            raise InputTypeError(f"a PMD has a name, inputs and outputs, but no {min(unknown)}")
+        signals = Signals.read(self.shape, **{**vars(self._signals), **names})
+        if signals != self._signals:
+            self.__dict__.update(vars(PMD(self._model, signals)))
 
     @property
     def A(self) -> PolyMatrix:
@@ -147,7 +154,9 @@ class PMD(control.LTI):  # type: ignore[misc]
     def poles(self, *, tol: float | None = None) -> Array:
         """The roots of det A, repeated by multiplicity; `pc.poles` omits the hidden ones."""
         if tol is not None:
-            return answers.poles_of(separate(self._model, read_tolerance(tol)))
+            return answers.poles_of(
+                answers.reduced(self._model, read_tolerance(tol), minimal=False)
+            )
         self._noise.warn()
         return roots(self._model.modes)
 
@@ -159,10 +168,11 @@ class PMD(control.LTI):  # type: ignore[misc]
         self._noise.warn(zeros=True)
         return roots(self._model.invariant_zeros)
 
-    def minreal(self, *, tol: float | None = None) -> "PMD":
+    def minreal(self, tol: float | None = None) -> "PMD":
         """The same transfer matrix with no hidden mode."""
         if tol is not None:
-            return PMD(answers.minimal_description(self._model, read_tolerance(tol)), self._signals)
+            found = answers.split(self._model, read_tolerance(tol), minimal=True)
+            return PMD(found.description(), self._signals)
         self._noise.warn(cancellation=True)
         return PMD(minimal_description(self._model), self._signals)
 

@@ -1,6 +1,7 @@
 """Rounding an exact realisation to floats, in coordinates that keep its response."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import control
@@ -18,7 +19,7 @@ from ..analysis.roots import is_stable
 from ..errors import RangeError, warn
 from .description import Description
 from .realization import Realization, realize
-from .sections import cascade, in_sections, parallel
+from .sections import Basis, cascade, in_sections, parallel
 
 _GOOD = 1e-10  # the search ends at coordinates whose response is this close
 _PROMISED = 1e-8
@@ -34,20 +35,28 @@ class Split(NamedTuple):
     H: Floats
     polynomial: PolyMatrix
 
+    def description(self) -> Description:
+        """As a PMD, in the polynomial's variable."""
+        coefficients = [0.0 - self.F, np.eye(len(self.F))], [self.G], [self.H]
+        parts = *map(PolyMatrix.from_coefficients, coefficients), self.polynomial
+        return Description(*(part._in(self.polynomial._variable) for part in parts))
 
-def split_exactly(system: Description) -> Split:
+
+def split_exactly(system: Description, *, prefer_modal: bool = False) -> Split:
     """The first coordinates that keep response and stability, or else the best with a warning."""
     exact = realize(system)
+    polynomial = exact.polynomial._in(system.variable)
     natural = to_floats(exact.F), to_floats(exact.G), to_floats(exact.H)
     if not natural[0].size:
-        return Split(*natural, exact.polynomial)
+        return Split(*natural, polynomial)
     judge = _Judge(system, exact, natural[0])
     best, least = None, (True, np.inf)
-    for candidate in _candidates(system, exact, natural):
+    first = _in_basis(exact, parallel) if prefer_modal else iter(())
+    for candidate in chain(first, _candidates(system, exact, natural)):
         score = (judge.loses_stability(candidate[0]), judge.error_in_control(candidate))
         if best is None or score < least:
             best, least = candidate, score
-        if least <= (False, _GOOD):
+        if least <= (False, _PROMISED if prefer_modal else _GOOD):
             break
     if best is None:
         raise RangeError("the state-space matrices are beyond float64's range; rescale the units")
@@ -55,7 +64,7 @@ def split_exactly(system: Description) -> Split:
         warn("the model is stable, but too nearly unstable for float64 to show it")
     elif least[1] > _PROMISED and (error := judge.error(best)) > _PROMISED:
         warn(f"no coordinates were found that keep the response to 1e-8; it is off by {error:.0e}")
-    return Split(*best, exact.polynomial)
+    return Split(*best, polynomial)
 
 
 def _candidates(system: Description, exact: Realization, natural: _Matrices) -> Iterator[_Matrices]:
@@ -68,10 +77,15 @@ def _candidates(system: Description, exact: Realization, natural: _Matrices) -> 
         if is_state_space and PolyMatrix.from_coefficients(system.A._floats) == system.A:
             return  # rounding has changed nothing, so the model is as good as its data
     for basis in (parallel, cascade):
-        if (found := in_sections(exact, basis)) and _is_finite(found):
-            yield _balanced(*found)
-        if (found := in_sections(exact.dual(), basis)) and _is_finite(found):
-            yield _balanced(found[0].T, found[2].T, found[1].T)
+        yield from _in_basis(exact, basis)
+
+
+def _in_basis(exact: Realization, basis: Basis) -> Iterator[_Matrices]:
+    """With the chains started from the outputs, as suits the observer form, and from the inputs."""
+    if (found := in_sections(exact.dual(), basis)) and _is_finite(found):
+        yield _balanced(found[0].T, found[2].T, found[1].T)
+    if (found := in_sections(exact, basis)) and _is_finite(found):
+        yield _balanced(*found)
 
 
 def _is_finite(matrices: _Matrices) -> bool:

@@ -4,13 +4,16 @@ from collections import Counter
 
 import numpy as np
 from flint import fmpq_poly
+from scipy.linalg import block_diag
 
 from ...algebra.numbers import read_number
-from ...algebra.polymatrix import PolyMatrix
+from ...algebra.pointwise import solve_at
+from ...algebra.polymatrix import PolyMatrix, from_table
 from ...algebra.polynomials import ONE, ZERO, Ratio, X, lowest_terms, product
 from ...algebra.rational import RationalMatrix, from_ratios
 from ...algebra.types import Array
 from ...analysis.structure import Structure, pole_orders, zero_orders
+from ...errors import warn
 from ..description import Description
 from ..state_space import Split
 from .balancing import frequency_unit, largest, stretched, without_noise_on_top
@@ -23,18 +26,57 @@ def poles_of(parts: Separated) -> Array:
     return np.sort_complex(np.linalg.eigvals(parts.F) * parts.unit)
 
 
+def reduced(system: Description, tol: float, *, minimal: bool) -> Separated:
+    """The separated system, with a warning if the rank decisions have changed its response."""
+    whole = separate(system, tol)
+    parts = whole.minimal(tol) if minimal else whole
+    scales = np.abs(poles_of(whole))
+    scales = scales[scales > np.sqrt(tol) * whole.unit]
+    points = np.exp(1.2j) * np.append(
+        np.quantile(scales, [0, 0.5, 1]) if len(scales) else [], whole.unit
+    )
+    A, B, C, D = (part.coefficients() for part in system.parts)
+    expected, doubt = solve_at(A, B, C, D, points)
+    F, G, H, polynomial = parts.in_user_units()
+    found = solve_at(np.array([-F, np.eye(len(F))]), G[None], H[None], polynomial, points).values
+    sizes = np.abs(expected).max(axis=(1, 2), keepdims=True, initial=0)
+    allowed = np.sqrt(tol) * sizes + 100 * tol * sizes.max() + 1000 * doubt
+    if (np.abs(found - expected) > allowed).any():
+        warn(
+            f"the ranks decided at tol={tol:g} change the response by far more than that: "
+            "the model is badly scaled for it; try a smaller tol, or none"
+        )
+    return parts
+
+
 def split(system: Description, tol: float, *, minimal: bool = False) -> Split:
     """The finite part and the polynomial part."""
-    parts = separate(system, tol)
-    F, G, H, polynomial = (parts.minimal(tol) if minimal else parts).in_user_units()
+    F, G, H, polynomial = reduced(system, tol, minimal=minimal).in_user_units()
     return Split(F, G, H, PolyMatrix.from_coefficients(polynomial)._in(system.variable))
 
 
-def minimal_description(system: Description, tol: float) -> Description:
-    """State space with no mode hidden to within `tol`, plus the polynomial part."""
-    F, G, H, polynomial = split(system, tol, minimal=True)
-    parts = map(PolyMatrix.from_coefficients, ([0.0 - F, np.eye(len(F))], [G], [H]))
-    return Description(*(part._in(system.variable) for part in (*parts, polynomial)))
+def entry_by_entry(G: RationalMatrix, tol: float) -> Description:
+    """A description in which only entries with the very same denominator share states.
+
+    Computed entries rarely have exact common factors, so a row's common denominator would have
+    the degree of all of them together.
+    """
+    if G._least[1] == 1:
+        return Description.of_rows(G)
+    outputs, pieces = np.eye(G.shape[0]), []
+    for i, row in enumerate(G._ratios()):
+        for j, (_, bottom) in enumerate(row):
+            if all(ratio.denominator != bottom for ratio in row[:j]):
+                tops = [top if own == bottom else ZERO for top, own in row]
+                piece = Description.of(from_table([[bottom]]), from_table([tops]), None, dt=G.dt)
+                F, B, H, polynomial = split(piece, tol)
+                gain = np.sqrt(largest(B) / largest(H))  # so that no piece looks like noise
+                pieces.append(
+                    (F, B / gain, outputs[:, [i]] @ H * gain, outputs[:, [i]] @ polynomial)
+                )
+    states, inputs, sensors, polynomials = zip(*pieces, strict=True)
+    total = sum(polynomials[1:], polynomials[0])
+    return Split(block_diag(*states), np.vstack(inputs), np.hstack(sensors), total).description()
 
 
 def bordered(system: Description, tol: float, *, inputs: bool, outputs: bool) -> Kronecker:
@@ -59,7 +101,7 @@ def structure(system: Description, tol: float) -> Structure:
         )
         zeros, degrees = found.zeros, found.degrees
     else:
-        parts = separate(system, tol).minimal(tol)
+        parts = reduced(system, tol, minimal=True)
         found, poles = kronecker(parts.system_matrix(), tol, 1.0), poles_of(parts)
         zeros = found.zeros * parts.unit
         degrees = list((Counter(found.degrees) - Counter({1: len(poles)})).elements())
@@ -69,7 +111,7 @@ def structure(system: Description, tol: float) -> Structure:
 
 def transfer_matrix(system: Description, tol: float) -> RationalMatrix:
     """Each entry from its own poles, zeros and gain, so that no noise becomes a coefficient."""
-    whole = separate(system, tol)
+    whole = reduced(system, tol, minimal=True)
     outputs, inputs = system.shape
     ratios = [[_entry(whole, i, j, tol) for j in range(inputs)] for i in range(outputs)]
     return from_ratios(ratios, system.variable)

@@ -6,12 +6,17 @@ import numpy as np
 import scipy.linalg
 import slycot
 
+from ...algebra.constant import to_floats
 from ...algebra.polymatrix import PolyMatrix
 from ...algebra.types import Floats
 from ...errors import SingularMatrixError
 from ..description import Description
 from ..linearization import Descriptor, linearize
+from ..state_space import split_exactly
 from .balancing import frequency_unit, largest, pencil_scales, stretched, without_noise_on_top
+from .minimality import minimal_part
+
+_HIGHEST_COMPANION_DEGREE = 4
 
 
 class Separated(NamedTuple):
@@ -44,23 +49,15 @@ class Separated(NamedTuple):
         return matrix
 
     def minimal(self, tol: float) -> "Separated":
-        """Without unreachable and unobservable states (SLICOT TB01PD)."""
-        size, inputs, outputs = len(self.F), self.G.shape[1], len(self.H)
-        if not (self.G.any() and self.H.any()):
-            return self._replace(F=self.F[:0, :0], G=self.G[:0], H=self.H[:, :0])
-        wide = max(inputs, outputs)  # SLICOT uses the spare columns and rows as workspace
-        G, H = (
-            np.pad(self.G, ((0, 0), (0, wide - inputs))),
-            np.pad(self.H, ((0, wide - outputs), (0, 0))),
-        )
-        F, G, H, kept = slycot.tb01pd(
-            size, inputs, outputs, self.F.copy(), G, H, equil="N", tol=tol
-        )
-        return self._replace(F=F[:kept, :kept], G=G[:kept, :inputs], H=H[:outputs, :kept])
+        """Without unreachable and unobservable states."""
+        F, G, H = minimal_part(self.F, self.G, self.H, tol)
+        return self._replace(F=F, G=G, H=H)
 
 
 def separate(system: Description, tol: float) -> Separated:
     """Deflate the infinite eigenvalues, and decouple them from the finite ones."""
+    if _is_high_order_fraction(system, tol):
+        system = split_exactly(system, prefer_modal=True).description()
     parts = [without_noise_on_top(part.coefficients(), tol) for part in system.parts]
     unit = frequency_unit(parts[0], tol)
     parts = [stretched(part, unit) for part in parts]
@@ -88,6 +85,25 @@ def separate(system: Description, tol: float) -> Separated:
     )
     F, G, H, polynomial = _decouple(*_staircase(balanced, tol), tol)
     return Separated(F, G, H, polynomial, float(unit), outputs * more_outputs, inputs * more_inputs)
+
+
+def _is_high_order_fraction(system: Description, tol: float) -> bool:
+    """Whether A has a high degree, and nothing at infinity is in doubt.
+
+    A companion form of such an A has scales too far apart for any tolerance, so it is better
+    realised exactly first.
+    """
+    A = system.A
+    if A.degree <= _HIGHEST_COMPANION_DEGREE or not A.is_row_proper:
+        return False
+    coefficients = A.coefficients()
+    rows = (coefficients[:, [i]] for i in range(A.shape[0]))
+    if any(
+        len(without_noise_on_top(row, tol)) <= d for row, d in zip(rows, A.row_degrees, strict=True)
+    ):
+        return False
+    leading = to_floats(A._leading(by_rows=True))
+    return bool(np.linalg.cond(leading / largest(leading, 1)[:, None]) < 1 / np.sqrt(tol))
 
 
 def _staircase(system: Descriptor, tol: float) -> tuple[Descriptor, int, int]:
