@@ -8,16 +8,8 @@ import sympy
 from common import MODELS, duration, matrix, once, random_matrix, require, table
 
 import polyinv_control as pc
+from polyinv_control.inversion.methods import METHODS
 
-METHODS = (
-    "interpolation",
-    "gauss-jordan",
-    "inouye",
-    "buslowicz",
-    "buslowicz-striped",
-    "fragulis",
-    "pokorna",
-)
 NAMES = (
     "nlevp_wing",
     "nlevp_mobile_manipulator",
@@ -62,5 +54,5 @@ def rows(arithmetic: str, methods: list[str]) -> Iterator[list[str]]:
 if __name__ == "__main__":
     pc.adj_det(random_matrix(10, 10), method="interpolation")  # loads the kernels
     for arithmetic in ("exact", "float"):
-        usable = [m for m in METHODS if arithmetic == "exact" or m != "gauss-jordan"]
+        usable = [m for m in METHODS[1:] if arithmetic == "exact" or m != "gauss-jordan"]
         table(f"`det`, {arithmetic}", ("Model (size, degree)", *usable), rows(arithmetic, usable))

@@ -17,9 +17,11 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import polyinv_control as pc
 from polyinv_control.engines import mpi, threads
+from polyinv_control.engines.base import Engine
 from polyinv_control.engines.blas import single_threaded_blas
 from polyinv_control.engines.progress import Progress
-from polyinv_control.inversion import buslowicz, buslowicz_striped
+from polyinv_control.engines.stopping import stopped_by
+from polyinv_control.inversion import buslowicz, buslowicz_striped, fragulis, inouye, pokorna
 from polyinv_control.inversion.fields import Field
 
 A = random_polymatrix(np.random.default_rng(0), 5, 5, 3, size=10**6) * 0.1 + "eye(5) * 3e5s^3"
@@ -109,6 +111,15 @@ def test_an_error_in_one_thread_reaches_the_caller(failing):
         engine.team(member)
     with pytest.raises(ZeroDivisionError):
         engine.map(lambda task: 1 / (task - failing), range(50))
+
+
+@pytest.mark.parametrize("module", [buslowicz, fragulis, inouye, pokorna])
+def test_a_recurrence_in_a_task_hears_that_its_run_has_stopped(module):
+    stop, finished = threading.Event(), []
+    stop.set()
+    with stopped_by(stop):
+        finished.append(module.adjugate(Field(), A.coefficients(), Engine()))
+    assert not finished
 
 
 def test_columns_send_far_fewer_bytes_than_stripes():

@@ -12,8 +12,9 @@ from oracles import (
     random_polymatrix,
     random_square,
     response_error,
+    shared,
 )
-from shared_data import MODELS, matrix
+from shared_data import MODELS, build, matrix, size
 from test_exact_inversion import PAPER_EXAMPLES
 
 import polyinv_control as pc
@@ -71,6 +72,23 @@ def test_noise_does_not_become_poles_or_zeros(method):
     np.testing.assert_allclose(found.den[0][0], expected.den[0][0], rtol=1e-10)
     np.testing.assert_allclose(found.num[0][0], expected.num[0][0], rtol=1e-10)
     assert len(found.den[0][0]) == 3
+
+
+@methods
+def test_a_feedthrough_that_cancels_leaves_no_improper_noise(method):
+    system = pc.pmd("0.3s + 0.7", "0.1s^3", "1", "-s^2/3 + 7s/9 - 49/27")
+    G = system.to_tf(method=method, arithmetic="float")
+    np.testing.assert_allclose(G.num[0][0], [-343 / 81], rtol=1e-12)
+
+
+@methods
+@shared(MODELS, lambda record: record["kind"] == "pmd" and size(record) <= 30)
+def test_transfer_functions_of_shared_models_are_right_or_warn(method, record):
+    system = build(record)
+    points = np.exp(1j * np.logspace(-4, 0.49, 99)) if system.dt else 1j * np.logspace(-4, 5, 99)
+    with caught_warnings() as caught:
+        G = system.to_tf(method=method, arithmetic="float")
+    assert caught or response_error(G(points, squeeze=False), system(points, squeeze=False)) < 1e-6
 
 
 @methods

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .progress import Progress
+from .stopping import checkpoint
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -34,6 +35,7 @@ class Team:
 
     def gather(self, array: NDArray[Any]) -> list[NDArray[Any]]:
         """Every worker's array, in order of rank. Waits for all."""
+        checkpoint()
         self.bytes_sent += array.nbytes * (self.size - 1)
         return self._exchange(array)
 
@@ -64,6 +66,7 @@ class Engine:
         """Call `collect(i, function(tasks[i]))` for each i, in any order, in this process."""
         self.progress.expect(len(tasks))
         for index, task in enumerate(tasks):
+            checkpoint()
             collect(index, function(task))
             self.progress.advance()
 

@@ -10,22 +10,10 @@ from numpy.typing import NDArray
 
 from .base import Engine, Result, Task, Team
 from .progress import Progress
+from .stopping import Stopped, checkpoint, stopped_by
 
 # Starting and joining a thread costs about 0.2 ms, and handing over the GIL as much again.
 _WORTH_THREADS_SECONDS = 0.004
-
-_current = threading.local()
-
-
-class _Stopped(BaseException):
-    """Unwinds a worker after another has failed."""
-
-
-def checkpoint() -> None:
-    """Let a long task end early when its run has failed or been interrupted."""
-    stop = getattr(_current, "stop", None)
-    if stop is not None and stop.is_set():
-        raise _Stopped
 
 
 def available_cores() -> int:
@@ -98,7 +86,7 @@ class _ThreadTeam(Team):
         try:
             self._barrier.wait()
         except threading.BrokenBarrierError:
-            raise _Stopped from None
+            raise Stopped from None
         return list(board)
 
 
@@ -113,15 +101,11 @@ def _on_threads(work: Callable[[int], None], count: int, on_failure: Callable[[]
         on_failure()
 
     def guarded(rank: int) -> None:
-        outer, _current.stop = getattr(_current, "stop", None), stop
         try:
-            work(rank)
-        except _Stopped:
-            pass
+            with stopped_by(stop):
+                work(rank)
         except BaseException as error:
             fail(error)
-        finally:
-            _current.stop = outer
 
     # The copied context carries the caller's NumPy error settings.
     helpers = [

@@ -14,7 +14,7 @@ from ..algebra.building import zeros
 from ..algebra.polymatrix import from_table
 from ..algebra.polynomials import ZERO, integer_scale
 from ..engines.base import Engine, even_ranges
-from ..engines.threads import checkpoint
+from ..engines.stopping import checkpoint
 from .problem import Problem, Solution
 
 Row = list[fmpz_poly]

@@ -15,7 +15,6 @@ import numpy as np
 from ..algebra import limits
 from ..algebra.types import Array
 from ..engines.base import Engine, even_ranges
-from ..engines.threads import checkpoint
 from .modular.integers import IntegerMatrix, IntegerProblem
 from .modular.primes import choose_primes, point_offset, root_of_unity
 from .modular.remainders import allocate_residues, combine
@@ -144,7 +143,6 @@ def solve(problem: Problem, engine: Engine) -> Solution:
 
 
 def _on_range(step: Callable[[int, int], None], part: range) -> None:
-    checkpoint()
     step(part.start, part.stop)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..algebra.types import Array, Floats
 from ..engines.base import Engine
-from ..engines.threads import checkpoint
+from ..engines.stopping import checkpoint
 from .fields import Field
 from .leverrier import Adjugate
 from .pointwise import through_points

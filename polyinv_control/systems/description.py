@@ -104,8 +104,17 @@ class Description:
         return self._compute_transfer(DEFAULTS)
 
     def _compute_transfer(self, options: Options) -> RationalMatrix:
-        B, C = (None if _is_identity(part) else part for part in (self.B, self.C))
-        G = divide(C, self.A, B, options, singular=SINGULAR)
+        if options.arithmetic == "float" and self.D.degree >= 0:
+            # D may cancel against C A^-1 B, so the float check must see their sum.
+            unit = identity(self.shape[0])
+            A, B, C = (
+                block([[self.A, None], [None, unit]]),
+                block([[self.B], [self.D]]),
+                block([[self.C, unit]]),
+            )
+            return divide(C, A, B, options, singular=SINGULAR)
+        right, left = (None if _is_identity(part) else part for part in (self.B, self.C))
+        G = divide(left, self.A, right, options, singular=SINGULAR)
         return G if self.D.degree < 0 else quotient(G._top + self.D._times(G._bottom), G._bottom)
 
     @cached_property

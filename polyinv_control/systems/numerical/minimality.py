@@ -44,7 +44,8 @@ def _groups(F: Floats) -> list[Array]:
         return [np.arange(len(F))]
     poles = np.zeros(len(F), dtype=complex)
     for label in range(count):
-        poles[labels == label] = np.linalg.eigvals(F[np.ix_(labels == label, labels == label)])
+        states = np.flatnonzero(labels == label)
+        poles[states] = np.linalg.eigvals(F[np.ix_(states, states)])
     are_near = np.abs(poles[:, None] - poles) <= _NEIGHBOURS * np.abs(poles) + 1e-12
     count, labels = connected_components((F != 0) | are_near, directed=False)
     return [np.flatnonzero(labels == label) for label in range(count)]
