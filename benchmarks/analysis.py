@@ -59,7 +59,7 @@ def parsing() -> Iterator[tuple[object, ...]]:
         ),
     }
     for label, text in texts.items():
-        usual, large = (timed(partial(text, scale), pc.polymatrix, 3)[0] for scale in (1, 10))
+        usual, large = (timed(partial(text, scale), pc.polymatrix, 9)[0] for scale in (1, 10))
         yield label, duration(usual), duration(large), f"{large / usual:.1f}"
 
 

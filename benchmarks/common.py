@@ -53,7 +53,7 @@ def require(condition: bool, what: str) -> None:
 
 def duration(seconds: float) -> str:
     """In a fitting unit."""
-    if seconds >= 1:
+    if seconds >= 0.9995:
         return f"{seconds:.3g} s"
     return f"{seconds * 1e3:.3g} ms"
 

@@ -77,6 +77,16 @@ def small_inverses() -> Iterator[Row]:
             yield compared(f"`inv` {shape}{label}", ours, "SymPy", theirs, "" if label else "20×")
 
 
+def lost_causes() -> Iterator[Row]:
+    for size, degree in ((3, 2), (5, 5), (2, 2000)):
+        make = partial(random_matrix, size, degree)
+        ours, (adj, _) = timed(make, adjugate_in_floats, 51)
+        peer = FlintMatrix(size, make())
+        require(adj._entry(0, 1) ** 2 == peer.inverse()[1].entry(0, 1) ** 2, f"{size}, {degree}")
+        theirs = median(peer.inverse()[0] for _ in range(51))
+        yield f"({size}, {degree})", duration(ours), duration(theirs), f"{ours / theirs:.1f}×"
+
+
 def real_models() -> Iterator[Row]:
     for name in filter(MODELS.__contains__, REAL_MODELS):
         record = MODELS[name]
@@ -101,3 +111,4 @@ if __name__ == "__main__":
     table("`adj_det` and `.coefficients()` at (size, degree)", header, adjugates())
     table("Small matrices", header, small_inverses())
     table("Published models", header, real_models())
+    table("Where FLINT wins", ("Work", "Time", "FLINT", "We are slower by"), lost_causes())

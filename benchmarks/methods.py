@@ -10,18 +10,7 @@ from common import MODELS, duration, matrix, once, random_matrix, require, table
 import polyinv_control as pc
 from polyinv_control.inversion.methods import METHODS
 
-NAMES = (
-    "nlevp_wing",
-    "nlevp_mobile_manipulator",
-    "ctdsx_ammonia_reactor",
-    "nlevp_sleeper",
-    "nlevp_hospital",
-    "ctdsx_j100_jet_engine",
-    "mor_building",
-    "ctdsx_b767",
-    "nlevp_cd_player",
-    "mor_cdplayer",
-)
+LARGEST = 60  # beyond this some exact methods take minutes, unless the model falls apart
 
 
 def worst_error(found: sympy.Poly, exact: sympy.Poly) -> str:
@@ -45,8 +34,11 @@ def cell(name: str, method: str, arithmetic: str, exact: sympy.Poly) -> str:
 
 
 def rows(arithmetic: str, methods: list[str]) -> Iterator[list[str]]:
-    for name in filter(MODELS.__contains__, NAMES):
-        A = matrix(MODELS[name])
+    matrices = {name: matrix(record) for name, record in MODELS.items() if "A" in record}
+    for name, A in sorted(matrices.items(), key=lambda item: item[1].shape):
+        is_large = A.shape[0] > LARGEST and name != "mor_cdplayer"
+        if is_large or A.shape[0] != A.shape[1] or not pc.det(A):
+            continue
         cells = (cell(name, method, arithmetic, pc.det(A)) for method in methods)
         yield [f"{name} ({A.shape[0]}, {A.degree})", *cells]
 

@@ -3,12 +3,14 @@
 import json
 import subprocess
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
+from unittest import mock
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -54,8 +56,6 @@ def verify(options: dict[str, Any], **engine: Any) -> None:
 
 def on_ranks() -> None:
     """The part that runs under mpiexec. Rank 1 sleeps while rank 0 works alone."""
-    import time
-
     from mpi4py import MPI
 
     world = MPI.COMM_WORLD
@@ -80,12 +80,15 @@ def on_ranks() -> None:
 
 
 def machine_ceiling() -> list[float]:
-    """Two threads of BLAS products that share nothing: what these two cores can give at best."""
-    a = np.random.default_rng(0).standard_normal((500, 500))
+    """Equal BLAS products in 25 steps with a barrier: the most that such a scheme can get here."""
+    a = np.random.default_rng(0).standard_normal((450, 450))
+
+    def member(team: Team) -> None:
+        for _ in range(SIZE):
+            team.sum(np.array([(a @ a)[0, 0] for _ in team.share(2)]))
 
     def run(workers: int) -> float:
-        engine = ThreadEngine(Progress(), workers)
-        return once(lambda: range(24), lambda tasks: engine.map(lambda _: (a @ a)[0, 0], tasks))[0]
+        return once(lambda: member, ThreadEngine(Progress(), workers).team)[0]
 
     with threadpool_limits(1):
         return paired(partial(run, 1), partial(run, 2))
@@ -110,7 +113,7 @@ def efficiencies() -> Iterator[tuple[str, str, list[float]]]:
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     for name, figures in json.loads(output).items():
         yield name, "2 ranks", figures
-    yield "Independent matrix products", "2 threads", machine_ceiling()
+    yield "Equal matrix products in lockstep", "2 threads", machine_ceiling()
 
 
 def bytes_sent(module: Any, workers: int) -> int:
@@ -123,6 +126,20 @@ def bytes_sent(module: Any, workers: int) -> int:
 
     with threadpool_limits(1):
         return sum(ThreadEngine(Progress(), workers).team(member))
+
+
+def unshared_time() -> tuple[float, float]:
+    """The serial time of float Buslowicz, and the part of it outside the recurrence."""
+    recurrence, inside = buslowicz.recurrence, []
+
+    def clocked(*arguments: Any) -> Any:
+        elapsed, result = once(lambda: arguments, lambda given: recurrence(*given))
+        inside.append(elapsed)
+        return result
+
+    with mock.patch.object(buslowicz, "recurrence", clocked):
+        whole = [seconds(CASES["Float Buslowicz, columns"], engine="serial") for _ in range(15)]
+    return median(whole), median(np.subtract(whole, inside))
 
 
 def projection(serial: float, outside: float) -> dict[str, list[float]]:
@@ -166,23 +183,24 @@ def main() -> None:
     table("Bytes sent during the steps, 2 workers", ("Columns", "Stripes", "Ratio"), counts)
 
     a = np.random.default_rng(0).standard_normal((2000, 2000))
-    options = CASES["Float Buslowicz, columns"]
     with threadpool_limits(1):
         peak = 2 * 2000**3 / timed(lambda: a, lambda a: a @ a, 5)[0]
-        alone = partial(buslowicz.recurrence, Field(), team=Team(Progress()))
-        steps = timed(lambda: make().coefficients(), alone)[0]
-    serial = timed(make, partial(adjugate_in_floats, engine="serial", **options))[0]
+    serial, outside = unshared_time()
     rates = [(f"{FLOPS / serial / 1e9:.1f}", f"{peak / 1e9:.1f}", f"{FLOPS / serial / peak:.0%}")]
     table(
         "Gflop/s on one core", ("Float Buslowicz, whole call", "2000×2000 product", "Share"), rates
     )
 
-    projected = projection(serial, max(serial - steps, 0))
+    projected = projection(serial, outside)
     lines = [
         (n, f"{c:.0%}", f"{s:.0%}", f"{PAPER[n]:.1%}" if n in PAPER else "")
         for n, c, s in zip(RANKS, *projected.values(), strict=True)
     ]
-    table("Projected efficiency", ("Ranks", "Columns", "Stripes", "The paper, measured"), lines)
+    table(
+        f"Projected efficiency, with {duration(outside)} of {duration(serial)} unshared",
+        ("Ranks", "Columns", "Stripes", "The paper, measured"),
+        lines,
+    )
     measured = {name.split()[-1]: figures[2] for name, on, figures in rows if on == "2 ranks"}
     draw(projected, measured)
 
