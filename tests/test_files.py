@@ -97,6 +97,7 @@ def test_what_the_names_mean(tmp_path, text, kind, value, dt):
         ("Sampled at dt = 0.1\nG = 1/z", "title holds an assignment"),
         ("\nA = [s\nB = [1]", "line 2, column 5"),
         ("", "defines no matrix"),
+        ("clc; m = 2\nA = [m 1]", "undefined name: m"),
         ("A = [s; 1/s]", r"line 1, column 9: A\[1, 0\]"),
     ],
 )

@@ -56,7 +56,7 @@ class Contour:
         lag = 0.0 if plant.is_rational else float(plant.delay.max(axis=1).sum())
         slowest, fastest = feature_range(np.append(features, 1 / lag) if lag else features)
         if high is None and lag:
-            shortest = plant.delay[plant.delay > 0].min()
+            shortest = float(plant.delay[plant.delay > 0].min())
             high = min(
                 max(10 * fastest, 4 * np.pi / shortest), _MOST_DELAY_STEPS * _RADIANS_OF_DELAY / lag
             )

@@ -124,7 +124,8 @@ class _Samples(ABC):
 
         def differences(values: Array) -> Array:
             part = values[:, loops, loops]
-            return np.eye(len(gains)) + (np.linalg.inv(part) if self._inverse else part) * gains
+            loop: Array = (np.linalg.inv(part) if self._inverse else part) * gains
+            return np.eye(len(gains)) + loop
 
         def is_coarse(dets: Array) -> Array:
             coarse: Array = np.abs(np.angle(dets[1:] / dets[:-1])) > _LARGEST_PHASE_STEP / 3

@@ -37,9 +37,10 @@ def read_mat(data: bytes, names: Mapping[str, str] | None) -> Reading:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error")  # SciPy only warns of a variable that it cannot read
+            warnings.simplefilter("default", DeprecationWarning)
             for name, shape, _ in scipy.io.whosmat(io.BytesIO(data)):
                 require_size(math.prod(shape[:1]), math.prod(shape[1:]), name)
-            arrays = scipy.io.loadmat(io.BytesIO(data))
+            arrays = scipy.io.loadmat(io.BytesIO(data), spmatrix=False)
     except PolyinvError:
         raise
     except Exception as error:  # a damaged file can raise nearly anything

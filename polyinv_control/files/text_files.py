@@ -28,7 +28,7 @@ def read_text(text: str, names: Mapping[str, str] | None) -> Reading:
     if BARE in values:
         values["A" if is_polynomial(values[BARE]) else "G"] = values[BARE]
         del values[BARE]
-    if any(name in values for name in ("B", "C", "A0", "M")):
+    if "=" in title or any(name in values for name in ("B", "C", "A0", "M")):
         script.refuse_guessed_variable()
     for name in values.keys() - script.used:
         if name.lower() in _SETTINGS:

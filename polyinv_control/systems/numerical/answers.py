@@ -23,7 +23,8 @@ from .separation import Separated, separate
 
 def poles_of(parts: Separated) -> Array:
     """The eigenvalues of the finite part."""
-    return np.sort_complex(np.linalg.eigvals(parts.F) * parts.unit)
+    poles: Array = np.sort_complex(np.linalg.eigvals(parts.F) * parts.unit)
+    return poles
 
 
 def reduced(system: Description, tol: float, *, minimal: bool) -> Separated:

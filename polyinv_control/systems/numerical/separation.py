@@ -153,7 +153,7 @@ def _decouple(
     X = -coupling_E
     for _ in range(steps):
         X = (F @ X + coupling_A) @ N - coupling_E
-    G = G - (F @ X + coupling_A) @ drive
+    G -= (F @ X + coupling_A) @ drive
     H, sensed = C[:, finite], C[:, infinite] + C[:, finite] @ X
 
     polynomial = np.zeros((max(steps, 1), *D.shape))
