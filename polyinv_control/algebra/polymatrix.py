@@ -16,7 +16,7 @@ from .operands import Shape, as_operand, require_addable, require_multipliable, 
 from .polynomials import ONE, ZERO, Ratio, rounded, to_expression, to_sympy_poly
 from .printing import Printer
 from .reading import entry_name, read_coefficients, read_polynomial, rectangular
-from .storage import NumberArray, Packed
+from .storage import NumberArray, Packed, highest_powers
 from .types import Array, Floats, Table, Timebase
 from .variable import Variable
 
@@ -37,7 +37,7 @@ class Immutable:
     __iter__ = None
 
     def _sympy_(self) -> sympy.Basic:
-        # sympy.Poly does so only for an operand that it can convert, and that is no expression.
+        # sympy.Poly defers to us only if it can convert us, to something that is no expression.
         return _Opaque()
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -222,8 +222,7 @@ class PolyMatrix(Immutable):
         if self._packed is None:
             degrees = [[entry.degree() for entry in row] for row in self._rows]
             return np.array(degrees, dtype=np.int64).reshape(self.shape)
-        present = self._packed.floats()[::-1] != 0
-        return np.where(present.any(axis=0), len(present) - 1 - present.argmax(axis=0), -1)
+        return highest_powers(self._packed.floats())
 
     @cached_property
     def _floats(self) -> Floats:

@@ -61,6 +61,12 @@ class LimbArray:
         return fmpq_poly(fmpz_poly(integers)) * (self.row_scales[row] * self.column_scales[column])
 
 
+def highest_powers(coefficients: Array) -> Array:
+    """For each entry, the last index on the first axis at which it is not zero; else -1."""
+    present = coefficients[::-1] != 0
+    return np.where(present.any(axis=0), len(present) - 1 - present.argmax(axis=0), -1)
+
+
 def _limb_offset(count: int) -> int:
     """The integer whose limbs all equal HALF_LIMB; adding it makes signed limbs unsigned."""
     return int.from_bytes(HALF_LIMB.to_bytes(3, "little") * count, "little")

@@ -7,17 +7,19 @@ import numpy as np
 from flint import fmpq_poly
 
 from ..algebra import limits
-from ..algebra.building import identity
+from ..algebra.building import diagonal, identity
+from ..algebra.numbers import read_number
 from ..algebra.operands import describe, require_square
 from ..algebra.pointwise import solve_each
-from ..algebra.polynomials import X, exact_quotient, lowest_terms, product
+from ..algebra.polymatrix import PolyMatrix
+from ..algebra.polynomials import ONE, X, exact_quotient, lowest_terms, product
 from ..algebra.rational import RationalMatrix, from_ratios
 from ..algebra.signals import NO_SIGNALS, Signals
 from ..algebra.types import Array, Floats
 from ..algebra.variable import Variable, common_timebase
 from ..analysis.invariants import pole_polynomial
 from ..errors import InputError, SingularMatrixError
-from ..inversion.dispatch import DEFAULTS
+from ..inversion.dispatch import DEFAULTS, determinant
 from ..systems.factories import read_rational
 from ..systems.inverses import invert
 from ..systems.responses import read_reals
@@ -144,6 +146,18 @@ class Plant:
     def hidden_modes(self) -> fmpq_poly:
         """The modes that no gain can move."""
         return exact_quotient(self.modes, self.modes.gcd(self.poles))
+
+    def closed_loop_poles(self, gains: tuple[float, ...]) -> fmpq_poly:
+        """The pole polynomial of a rational plant under u = -diag(gains) y."""
+        D, N, surplus = self._fraction
+        K = diagonal([ONE * read_number(gain) for gain in gains])
+        return exact_quotient(determinant(D + N @ K), surplus)
+
+    @cached_property
+    def _fraction(self) -> tuple[PolyMatrix, PolyMatrix, fmpq_poly]:
+        """Q = D^-1 N, and the factor of det D that is no pole of Q."""
+        D, N = self.exact._row_fraction()
+        return D, N, exact_quotient(determinant(D), self.poles)
 
     @property
     def _delayed(self) -> RationalMatrix:

@@ -15,16 +15,14 @@ from itertools import product as all_choices
 import numpy as np
 from flint import fmpq_poly
 
-from ..algebra.building import diagonal
 from ..algebra.numbers import nearest_float, read_number
 from ..algebra.polymatrix import UNNAMED
-from ..algebra.polynomials import ONE, Ratio, exact_quotient, lowest_terms
+from ..algebra.polynomials import Ratio, lowest_terms
 from ..algebra.rational import RationalMatrix, from_ratios, quotient
 from ..algebra.types import Array, Floats
 from ..analysis.invariants import pole_polynomial
 from ..analysis.roots import count_roots, is_stable, roots, to_half_plane
 from ..analysis.structure import list_roots
-from ..inversion.dispatch import determinant
 from . import sweep
 from .contour import feature_grid, feature_range, refine
 from .dominance import SIDES
@@ -76,18 +74,12 @@ def _in_half_plane(matrix: RationalMatrix) -> RationalMatrix:
 
 def _holds_exactly(plant: Plant, box: Floats) -> bool:
     """Whether the closed loop is stable in the middle and, for few loops, at the corners."""
-    D, N = plant.exact._row_fraction()
-    surplus = exact_quotient(determinant(D), plant.poles)
     middle = [sweep.inside(interval) for interval in box.tolist()]
     trials = [tuple(middle)]
     if plant.size <= _MOST_CORNER_LOOPS:
         ends = np.where(np.isfinite(box) & (box != 0), box, np.array(middle)[:, None])
         trials += set(all_choices(*ends.tolist()))
-    for gains in trials:
-        K = diagonal([ONE * read_number(gain) for gain in gains])
-        if not is_stable(exact_quotient(determinant(D + N @ K), surplus), bool(plant.dt)):
-            return False
-    return True
+    return all(is_stable(plant.closed_loop_poles(gains), bool(plant.dt)) for gains in trials)
 
 
 class _Line:

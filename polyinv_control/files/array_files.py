@@ -150,7 +150,7 @@ def _cells(array: Any, name: str) -> Array:
 
 def write_mat(model: Model) -> bytes:
     """A0, A1, ... (and B0, ...), or num and den; warns if rounding to doubles changes a value."""
-    variable = model._model.variable if isinstance(model, PMD) else model._variable
+    variable = model._variable
     signals = NO_SIGNALS if isinstance(model, PolyMatrix) else model._signals
     arrays: dict[str, Any] = {}
     rounded: list[PolyMatrix] = []

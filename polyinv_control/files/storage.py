@@ -131,7 +131,7 @@ def write_atomically(path: PathLike, data: bytes) -> None:
 
 
 def _names_in(model: Model) -> str:
-    variable = model._model.variable if isinstance(model, PMD) else model._variable
+    variable = model._variable
     return str(variable.shown) + ("" if isinstance(model, PolyMatrix) else str(model._signals))
 
 

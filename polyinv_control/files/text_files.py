@@ -63,14 +63,14 @@ def _without_title(text: str) -> tuple[str, str]:
 
 def write_text(model: Model) -> str:
     """Whole text that `read_text` gives back."""
+    variable = model._variable
     if isinstance(model, PMD):
-        variable, parts = model._model.variable, dict(zip("ABCD", model._model.parts, strict=True))
+        parts = dict(zip("ABCD", model._model.parts, strict=True))
         if not model.A.shape[0]:
             return write_text(model._model.transfer._as(variable, model._signals))
         if model.A.degree <= 0:  # a plain constant A would be read as state space
             parts = {"A0": parts.pop("A"), **parts}
     else:
-        variable = model._variable
         parts = {"G" if isinstance(model, RationalMatrix) else "A": model}  # type: ignore[dict-item]
     symbol = variable.shown.name
     lines = [] if symbol in ("s", "z") else [f"syms {symbol}"]

@@ -3,6 +3,7 @@
 import numpy as np
 from flint import nmod_mat
 
+from ..algebra.storage import highest_powers
 from ..algebra.types import Array, Floats
 from ..errors import CheckError
 from .modular.primes import point_offset, root_of_unity
@@ -41,9 +42,8 @@ class Field:
 
     def point_count(self, A: Floats) -> int:
         """More than the degrees of det A and adj A."""
-        present = A != 0
-        degrees = np.where(present.any(axis=0), len(A) - 1 - present[::-1].argmax(axis=0), 0)
-        return 1 + min(int(degrees.max(axis=axis).sum()) for axis in (0, 1))
+        degrees = highest_powers(A)
+        return 1 + min(int(degrees.max(axis=axis, initial=0).sum()) for axis in (0, 1))
 
     def evaluate(self, coefficients: Floats, count: int) -> Array:
         """The values at enough points to recover `count` coefficients.

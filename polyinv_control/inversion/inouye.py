@@ -18,7 +18,8 @@ from ..algebra.constant import dependencies
 from ..algebra.polymatrix import PolyMatrix, from_table
 from ..algebra.polynomials import ONE, ZERO
 from ..algebra.reduction import reduce_columns
-from ..algebra.types import Array, Floats
+from ..algebra.storage import highest_powers
+from ..algebra.types import Floats
 from ..engines.base import Engine, Team
 from .fields import Field
 from .leverrier import Adjugate
@@ -28,7 +29,7 @@ from .problem import Problem, Solution
 def adjugate(field: Field, P: Floats, engine: Engine) -> Adjugate:
     """adj P and det P, for a column-proper P."""
     size = P.shape[1]
-    degrees = column_degrees(P)
+    degrees = highest_powers(P).max(axis=0)
     m, N = int(degrees.sum()), int(degrees.max())
     powers = degrees - np.arange(N + 1)[:, None]
     reversed_columns = np.take_along_axis(P, np.maximum(powers, 0)[:, None, :], 0)
@@ -44,12 +45,6 @@ def adjugate(field: Field, P: Floats, engine: Engine) -> Adjugate:
     for i, degree in enumerate(degrees):
         adj[: m - degree + 1, i] = Q[m - degree :: -1, i]
     return Adjugate(adj, field.reduce(L_det * a[::-1]))
-
-
-def column_degrees(P: Floats) -> Array:
-    """The highest power in each column."""
-    degrees: Array = len(P) - 1 - np.argmax(P[::-1].any(axis=1), axis=0)
-    return degrees
 
 
 def recurrence(field: Field, T: Floats, m: int, team: Team) -> tuple[Floats, Floats]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.building import block, identity, zeros
-from ..algebra.types import Array, Floats
+from ..algebra.storage import highest_powers
+from ..algebra.types import Floats
 from .description import Description
 
 
@@ -39,7 +40,8 @@ def from_coefficients(A: Floats, B: Floats, C: Floats, D: Floats) -> Descriptor:
     those of A and then the definitions of the derivatives.
     """
     size = A.shape[1]
-    lengths = np.maximum(np.maximum(_column_degrees(A), _column_degrees(C) + 1), 1)
+    in_A, in_C = (highest_powers(part).max(axis=0, initial=0) for part in (A, C))
+    lengths = np.maximum(in_A, in_C + 1)
     states = [(j, k) for k in range(lengths.max(initial=0)) for j in range(size) if k < lengths[j]]
     places = {state: index for index, state in enumerate(states)}
     E, F = np.zeros((2, len(states), len(states)))
@@ -55,9 +57,3 @@ def from_coefficients(A: Floats, B: Floats, C: Floats, D: Floats) -> Descriptor:
         if k:
             E[index, places[j, k - 1]] = F[index, index] = 1
     return Descriptor(F, G, H, D, E)
-
-
-def _column_degrees(coefficients: Floats) -> Array:
-    powers = np.arange(len(coefficients))[:, None]
-    degrees: Array = (coefficients.any(axis=1) * powers).max(axis=0)
-    return degrees

@@ -267,6 +267,10 @@ class PMD(control.LTI):  # type: ignore[misc]
 
     _repr_markdown_ = _repr_html_
 
+    @property
+    def _variable(self) -> Variable:
+        return self._model.variable
+
     @cached_property
     def _noise(self) -> NoiseChecks:
         return NoiseChecks(self._model)

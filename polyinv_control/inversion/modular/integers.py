@@ -10,7 +10,7 @@ from flint import fmpq
 from ...algebra import limits
 from ...algebra.polymatrix import PolyMatrix
 from ...algebra.polynomials import integer_scale
-from ...algebra.storage import LIMB_BITS, to_limbs
+from ...algebra.storage import LIMB_BITS, highest_powers, to_limbs
 from ...algebra.types import Array, Floats
 from ..problem import Problem
 
@@ -73,10 +73,8 @@ class IntegerMatrix:
         """log2 of a bound on each row's 2-norm on the unit circle; 0 if it is zero."""
         rows = self._places[1]
         # Divide each row by a power of two, so that integers of any size fit in floats.
-        present = self.limbs[::-1] != 0
-        tops = np.where(present.any(axis=0), len(present) - 1 - present.argmax(axis=0), 0)
         exponents = np.zeros(self.shape[0], dtype=np.int64)
-        np.maximum.at(exponents, rows, tops)
+        np.maximum.at(exponents, rows, highest_powers(self.limbs))
         steps = np.arange(len(self.limbs))[:, None] - exponents[rows]
         values = np.ldexp(self.limbs, LIMB_BITS * np.clip(steps, -40, 0)).sum(axis=0)
         peaks = _peak_squares(self.dense(values).transpose(1, 2, 0))
