@@ -204,7 +204,7 @@ def _annotate(ax: Any, omega: Floats, curve: Array, span: float) -> None:
         if all(abs(spot - other) > 0.14 * span for other in marked):
             step = curve[k] - curve[k - 1]
             side = -1j * step / (abs(step) or 1)
-            if abs((spot + 0.15 * span * side - _middle(ax)).real) > 0.45 * span:
+            if abs((spot + 0.25 * span * np.sign(side.real) - _middle(ax)).real) > 0.52 * span:
                 side = -side  # the label would cross the frame
             ax.plot(spot.real, spot.imag, "o", color=_CURVE, markersize=3.5)
             ax.annotate(
