@@ -53,8 +53,7 @@ def test_a_result_without_a_warning_is_right(method, kind):
             if exact_adj.degree >= 0:
                 assert response_error((adj * scale)(points), (exact_adj * scale)(points)) < 1e-5
             assert not det or abs((pc.polymatrix(det) * scale)(points) - 1).max() < 1e-5
-    # Inouye's power series loses accuracy even on small matrices, and must say so more often.
-    assert quiet >= (6 if kind in ("huge", "non-proper") or method == "inouye" else 11)
+    assert quiet >= (6 if kind in ("huge", "non-proper") else 11)
 
 
 @methods
