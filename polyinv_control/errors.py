@@ -1,6 +1,5 @@
 """The library's errors and its warning."""
 
-import functools
 import inspect
 import os
 import warnings
@@ -133,8 +132,7 @@ def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
     """Warn at the first frame outside the package, where the user can act on it."""
     if _is_muted.get():
         return
-    # A cached property puts a frame of functools between two of ours.
-    package = os.path.dirname(__file__) + os.sep, functools.__file__
+    package = os.path.dirname(__file__) + os.sep
     frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(package):

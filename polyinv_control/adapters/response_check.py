@@ -1,10 +1,9 @@
 """Whether rounded coefficients still give the response."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ..aliases import Array, Floats
+from ..caching import cached_property
 from ..errors import warn
 from ..evaluation.frequencies import far_point, probe_points, rough_roots
 from ..evaluation.sums import EPSILON, evaluate_ratio

@@ -1,12 +1,12 @@
 """The poles that a computed model's response really has, and a realisation with just those."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from ..aliases import Array
 from ..analysis.invariants import pole_polynomial
+from ..caching import cached_property
 from ..errors import warn
 from ..matrices.exact_fraction import ExactFraction, from_ratios
 from ..realization.observer_form import minimal_description

@@ -1,13 +1,13 @@
 """A system whose data were computed: its response with its leeway, its poles, its finite part."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 
 import numpy as np
 from flint import fmpq_poly
 
 from ..aliases import Array, Floats
 from ..analysis.roots import roots
+from ..caching import cached_property
 from ..errors import CheckError, SingularMatrixError, warn
 from ..evaluation.sums import EPSILON
 from ..matrices.exact_matrix import ExactMatrix, from_coefficients, from_table

@@ -1,11 +1,11 @@
 """A model's response and determinant at chosen points, and how much its data's errors move them."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..aliases import Array, Floats
+from ..caching import cached_property
 from ..evaluation.frequencies import probe_points, spread
 from ..evaluation.schur import SchurForm
 from ..evaluation.solves import at_points, scale_free_condition, solve_each

@@ -1,7 +1,6 @@
 """The zeros and the structure of a computed polynomial matrix, checked against its own values."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ..analysis.indices import minimal_indices
 from ..analysis.infinity import degrees_at_infinity
 from ..analysis.invariants import normal_rank, smith_zeros
 from ..analysis.roots import roots
+from ..caching import cached_property
 from ..errors import warn
 from ..evaluation.solves import at_points
 from ..evaluation.sums import scaled_powers

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -13,6 +12,7 @@ from flint import fmpq, fmpq_poly, fmpz_mpoly
 
 from .. import limits
 from ..aliases import Array, Floats, Shape
+from ..caching import cached_property
 from ..errors import DelaysError, InputError, SingularMatrixError, lacking_values
 from ..evaluation.sums import read_points
 from ..language.polynomial_rows import HIGHEST_PADE, pade_coefficients

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly, fmpq, fmpq_poly
 
 from ..aliases import Array, Floats
+from ..caching import cached_property
 from ..evaluation.sums import POLE
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import from_table

@@ -1,6 +1,5 @@
 """One block of a loop, plant or compensator, as the design functions need it."""
 
-from functools import cached_property
 from typing import Any
 
 import control
@@ -10,6 +9,7 @@ from flint import fmpq_poly
 from ..adapters.from_control import signals_of
 from ..aliases import Array, Floats, Timebase
 from ..analysis.roots import roots
+from ..caching import cached_property
 from ..computed import answers
 from ..computed.tolerance import Tolerance
 from ..delays.matrix import DelayedMatrix

@@ -1,6 +1,6 @@
 """The compensated plant Q = L G K, with dead times in the entries of G."""
 
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from flint import fmpq_poly
 
 from ..aliases import Array, Floats
 from ..analysis.invariants import pole_polynomial
+from ..caching import cached_property
 from ..delays.given import read_delay, with_delays
 from ..errors import DelaysError, InputError, SingularMatrixError
 from ..evaluation.solves import scale_free_condition, solve_each

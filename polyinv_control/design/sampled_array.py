@@ -1,12 +1,12 @@
 """The values of a Nyquist array on a grid, and what follows from them."""
 
-from functools import cached_property
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ..aliases import Array, Floats
+from ..caching import cached_property
 from ..errors import InputError, warn
 from ..evaluation.solves import solve_each
 from ..responses.simulator import read_reals

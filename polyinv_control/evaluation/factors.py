@@ -5,7 +5,6 @@ in floats, X is not finite.
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 import scipy.linalg
@@ -15,6 +14,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from ..aliases import Array, Floats
+from ..caching import cached_property
 from .extended import SPARSE_SHARE, SplitMatrix, real_product, union
 from .schur import SchurForm
 

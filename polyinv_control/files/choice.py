@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
+from ..caching import cached_property
 from ..errors import PolyinvError, muted, warn
 from ..matrices.exact_fraction import ExactFraction
 from ..multivariate.matrix import SymbolicMatrix

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 import scipy.sparse
 
 from ..aliases import Shape, Timebase
+from ..caching import cached_property
 from ..errors import InputError, warn
 from ..language.statements import LABEL_SETTINGS, TIME_SETTINGS
 from ..matrices.exact_fraction import ExactFraction, as_fraction

@@ -1,13 +1,13 @@
 """The one question that every method answers."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq_poly
 
 from ..aliases import Array, Shape
+from ..caching import cached_property
 from ..matrices.building import identity
 from ..matrices.exact_matrix import ExactMatrix
 from ..matrices.packing import NumberArray

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from flint import fmpq_poly
 
 from ..aliases import Array, Shape, Table
+from ..caching import cached_property
 from ..engines.long_work import FEWER_DIGITS, Pace
 from ..evaluation.sums import evaluate_entries
 from ..printing.forms import MONIC, SHORTEST, Style

@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from .. import limits
 from ..aliases import Array, Floats, Matrix, Shape, Table
+from ..caching import cached_property
 from ..engines.long_work import Pace
 from ..errors import RangeError
 from ..evaluation.sums import evaluate_entries

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import sympy
 from flint import fmpq_poly
 
 from ..aliases import Array, Shape
+from ..caching import cached_property
 from ..errors import InputError
 from ..matrices.exact_fraction import ExactFraction, from_ratios
 from ..matrices.exact_matrix import ExactMatrix, from_table

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import sympy
 from flint import fmpq, fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
+from ..caching import cached_property
 from ..errors import DelaysError, InputError
 from ..scalars.variable import Variable
 from .lags import Lag, lag_of, merged

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly
 from sympy.polys.polyclasses import DMP
 
+from ..caching import cached_property
 from ..engines.long_work import FEWER_PARAMETERS, announce
 from ..printing.printer import Printer, latex_text
 from ..scalars.polynomials import lowest_terms

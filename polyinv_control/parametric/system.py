@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import sympy
 
 from ..aliases import Shape
+from ..caching import cached_property
 from ..errors import InputError, SingularMatrixError
 from ..inversion.dispatch import DEFAULTS, Options
 from ..matrices.building import zeros as numeric_zeros

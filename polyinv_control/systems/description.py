@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any, TypeVar
 
 from flint import fmpq_poly
@@ -11,6 +11,7 @@ from ..aliases import Array, Shape, Timebase
 from ..analysis.eigenvalues import eigenvalue_estimates
 from ..analysis.factors import irreducible_factors
 from ..analysis.invariants import local_part, pole_polynomial, smith_zeros, zero_polynomial
+from ..caching import cached_property
 from ..errors import InputError, SingularMatrixError
 from ..inversion.dispatch import DEFAULTS, Options, determinant, divide
 from ..matrices.building import block, identity, is_identity, zeros

@@ -6,7 +6,6 @@ hangs on their last digits. Short decimals are taken at their word, whatever the
 
 import zlib
 from collections.abc import Iterable
-from functools import cached_property
 
 import numpy as np
 import scipy.linalg
@@ -15,6 +14,7 @@ from flint import fmpq, fmpq_poly
 from ...aliases import Array, Floats
 from ...analysis.invariants import normal_rank
 from ...analysis.roots import roots
+from ...caching import cached_property
 from ...errors import warn
 from ...evaluation.solves import at_points
 from ...evaluation.sums import EPSILON, scaled_powers

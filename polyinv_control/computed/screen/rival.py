@@ -1,13 +1,14 @@
 """The answers at a tolerance just above rounding, set against the exact ones."""
 
 from collections.abc import Callable
-from functools import cached_property, wraps
+from functools import wraps
 
 import numpy as np
 
 from ...analysis.invariants import normal_rank
 from ...analysis.roots import count_roots, roots
 from ...analysis.structure import Structure, exact_structure
+from ...caching import cached_property
 from ...errors import RangeError, SingularMatrixError, muted
 from ...evaluation.sums import EPSILON
 from ...realization.state_space import LARGEST_EXACT

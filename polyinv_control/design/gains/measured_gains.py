@@ -6,11 +6,11 @@ G can do to it. Where that error hides the inverse, the loop gain is kept below 
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
 from ...aliases import Array, Floats
+from ...caching import cached_property
 from ...errors import InputError
 from ...evaluation.solves import solve_each
 from ..contour import Contour, highest_with_delay

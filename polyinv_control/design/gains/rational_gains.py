@@ -8,7 +8,7 @@ the half plane.
 """
 
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 from itertools import product as all_choices
 
@@ -18,6 +18,7 @@ from flint import fmpq_poly
 from ...aliases import Array, Floats
 from ...analysis.invariants import pole_polynomial
 from ...analysis.roots import count_roots, is_stable, roots, to_half_plane
+from ...caching import cached_property
 from ...matrices.exact_fraction import ExactFraction, from_ratios
 from ...matrices.exact_matrix import UNNAMED
 from ...printing.tables import list_roots

@@ -8,12 +8,13 @@ which therefore count as unstable.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from ...aliases import Array, Floats
 from ...analysis.roots import count_roots, roots
+from ...caching import cached_property
 from ...delays.poles import closed_half_plane_poles
 from ...errors import InputError
 from ..contour import MOST_POINTS, Contour, feature_grid, feature_range, lies_on_axis, refine

@@ -1,12 +1,12 @@
 """What the bands say of a loop's controller, by itself and with the others."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ...aliases import Array, Floats
+from ...caching import cached_property
 from ..dominance import SIDES, diagonals, perron, radii
 from ..gains.sampled_gains import Samples, added_poles
 from .bands import Bands, subdivided

@@ -8,13 +8,13 @@ as far as they can go. Margin that is left then goes into integral action.
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ...aliases import Floats
+from ...caching import cached_property
 from ..contour import corner_range, total_lag
 from ..dominance import SCALED
 from ..plant import Plant

@@ -3,12 +3,13 @@
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...aliases import Array, Shape
+from ...caching import cached_property
 from ...errors import InputError, PolyinvError, muted, warn
 from ...language.context import Cell, Dialect, Lti, Value
 from ...language.grids import is_polynomial, is_scalar, shape_of, to_polymatrix

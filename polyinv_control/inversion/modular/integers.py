@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from flint import fmpq
 
 from ... import limits
 from ...aliases import Array, Floats
+from ...caching import cached_property
 from ...matrices.exact_matrix import ExactMatrix
 from ...matrices.packing import LIMB_BITS, highest_powers, to_limbs
 from ...scalars.polynomials import integer_scale
