@@ -12,14 +12,13 @@ from typing import NamedTuple
 from flint import arb, fmpq, fmpq_poly, fmpz_mpoly, fmpz_poly
 
 from ..analysis.roots import is_stable
-from ..errors import InputError, RangeError, SingularMatrixError
+from ..errors import InputError, RangeError
 from ..multivariate.matrix import SymbolicMatrix
-from ..multivariate.quotient import by_powers, common_denominator
+from ..multivariate.quotient import by_powers
 from ..multivariate.ring import univariate
 from ..scalars.numbers import nearest_float
 from ..scalars.precision import working_precision
-from ..systems.description import SINGULAR
-from .division import determinant
+from .characteristic import characteristic
 from .system import SymbolicSystem
 
 _FIRST_BITS = 128  # doubled until all critical values are told apart and rounded
@@ -42,7 +41,7 @@ def stable_intervals(x: SymbolicMatrix | SymbolicSystem) -> list[tuple[float, fl
             f"{names}; give the others values with subs()"
         )
     index, discrete = x.ring.indices[x.parameters[0].name], x.variable.is_discrete
-    polynomial = _characteristic(x)
+    polynomial = characteristic(x)
     own = _coefficients(polynomial, index)
     mapped = _coefficients(_to_half_plane(polynomial), index) if discrete else own
     crossing = _crossing(mapped, polynomial, index)
@@ -67,19 +66,6 @@ def stable_intervals(x: SymbolicMatrix | SymbolicSystem) -> list[tuple[float, fl
             intervals.append((ends[k], ends[k + 1]))
         was_stable = stable
     return intervals
-
-
-def _characteristic(x: SymbolicMatrix | SymbolicSystem) -> fmpz_mpoly:
-    """Its roots in s are the poles, and it vanishes for values at which the model is undefined."""
-    one = x.ring.one.top
-    if isinstance(x, SymbolicSystem) and x.is_fraction:
-        return common_denominator(x.transfer.entries, one)
-    if isinstance(x, SymbolicMatrix) and (x.is_transfer or not x.is_polynomial):
-        return common_denominator(x.entries, one)
-    parts = x.parts if isinstance(x, SymbolicSystem) else (x,)
-    if not (det := determinant(parts[0])):
-        raise SingularMatrixError(SINGULAR)
-    return det.top * common_denominator((entry for part in parts for entry in part.entries), one)
 
 
 def _coefficients(polynomial: fmpz_mpoly, index: int) -> list[fmpz_poly]:
