@@ -117,9 +117,8 @@ class MinimalPart:
         count = len(own) - sum(gone for other, gone in self._hidden if other is cluster)
         if count in (0, len(own)) or (own == own[0]).all():
             return own[:count]
-        poles = np.linalg.eigvals(part.F if self._fit is None else self._fit.split.F)
-        nearest = np.argsort(np.abs(poles - cluster.centre))[:count]
-        return self.model.tidied(cluster, poles[nearest].astype(np.complex128))
+        # A fit to the response on the axis leaves close poles far less sure than their own circle.
+        return self.model.tidied(cluster, np.linalg.eigvals(part.F).astype(np.complex128))
 
     def decoupling_zeros(self) -> tuple[Array, Array]:
         """The modes that the inputs do not reach, and those that the outputs do not show."""

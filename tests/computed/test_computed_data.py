@@ -204,8 +204,8 @@ def test_a_near_cancellation_in_a_high_order_fraction():
 def test_the_rounded_transfer_matrix_of_a_real_model(record, tol):
     G = build(record).to_tf()
     assert len(pc.poles(G, tol=tol)) == len(pc.poles(build(record))) == 24
-    # Rounding its denominators of degree 19 moves a repeated pole in the sixth digit.
-    assert_same_roots(pc.poles(control.tf(G.num, G.den), tol=tol), pc.poles(G), rtol=1e-5)
+    # Rounding its denominators of degree 19 moves the poles near -50 by up to 2e-8.
+    assert_same_roots(pc.poles(control.tf(G.num, G.den), tol=tol), pc.poles(G), rtol=1e-7)
 
 
 def test_a_tolerance_that_changes_the_response_is_reported():
