@@ -1,4 +1,4 @@
-"""NumPy's functions on our values give an exact result or an error, and no array of objects."""
+"""NumPy's functions on our values join them exactly, hold each as one object, or refuse."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputTypeError
+from .base import Value
 
 
 def _stacked(parts: Any, axis: int = 0) -> list[list[Any]]:
@@ -31,6 +32,20 @@ ANSWERS: dict[Callable[..., Any], Callable[..., Any]] = {
     np.ndim: lambda _: 2,
     np.transpose: lambda x: x.T,
 }
+# These only put objects in places or count them, so it does not matter what is inside them.
+_PLACING = {
+    *(np.where, np.select, np.stack, np.dstack, np.append, np.insert, np.tile, np.repeat),
+    *(np.atleast_1d, np.atleast_2d, np.atleast_3d, np.expand_dims, np.squeeze, np.ravel, np.copy),
+    *(np.broadcast_to, np.broadcast_arrays, np.meshgrid, np.resize, np.full_like, np.copyto),
+    *(np.put, np.fill_diagonal, np.size, np.array_equiv),
+}
+
+
+def takes_objects(function: Any, arguments: Any) -> bool:
+    """Whether NumPy is right with a matrix as one object. It would give it the rank 1."""
+    if function in (np.kron, np.outer):  # numbers times a matrix are its multiples, as blocks
+        return not isinstance(arguments[0], Value)
+    return function in _PLACING
 
 
 def refusal(value: Any, what: str) -> InputTypeError:

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import numpy as np
 
@@ -46,7 +46,7 @@ from .arguments import (
     read_minimal_system,
     read_polymatrix,
 )
-from .arrays import ANSWERS, ARRANGEMENTS, refusal
+from .arrays import ANSWERS, ARRANGEMENTS, refusal, takes_objects
 from .base import Core, Value, core_of, cover
 from .callers import is_called_from
 from .formats import Printed
@@ -261,10 +261,10 @@ class Operand(Printed[Core]):
             return (operator.mul if function is np.dot else operator.eq)(*arguments)
         if function in ANSWERS and len(arguments) == 1 and not keywords:
             return ANSWERS[function](*arguments)
-        # What NumPy does with single objects may be right, as for np.size.
         with suppress(TypeError, AttributeError, IndexError, np.linalg.LinAlgError):
             result = function._implementation(*arguments, **keywords)  # noqa: SLF001 - see NEP 18
-            if not (isinstance(result, np.ndarray) and result.dtype == object):
+            has_objects = isinstance(result, np.ndarray) and result.dtype == object
+            if not has_objects if self._is_numeric else takes_objects(function, arguments):
                 return result
         raise refusal(self, f"this call of NumPy's {function.__name__}")
 
@@ -272,10 +272,14 @@ class Operand(Printed[Core]):
         # A sparse array leaves a product to our reflected operator only if it finds one object,
         # and np.sum adds such objects with our operators.
         is_inner = is_called_from("scipy.sparse") or is_called_from("numpy._core")
-        if is_inner or (dtype is not None and np.dtype(dtype) == object):
+        if is_inner or (not self._is_numeric if dtype is None else np.dtype(dtype) == object):
             (holder := np.empty((), dtype=object))[()] = self
             return holder
-        core: Any = self._core
-        if isinstance(core, ExactMatrix | ExactFraction) and core.degree <= 0:
-            return as_fraction(core).least[0].coefficients()[0].astype(dtype or float)
-        raise refusal(self, "NumPy")
+        if not self._is_numeric:
+            raise refusal(self, "NumPy")
+        return as_fraction(cast(Any, self._core)).least[0].coefficients()[0].astype(dtype or float)
+
+    @property
+    def _is_numeric(self) -> bool:
+        """A constant matrix is an array of numbers to NumPy, and any other value is one object."""
+        return isinstance(self._core, ExactMatrix | ExactFraction) and self._core.degree <= 0

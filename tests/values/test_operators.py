@@ -99,16 +99,26 @@ def test_blocks_and_numpy(kind):
         joined = join([G, G])
         assert type(joined) is type(G)
         np.testing.assert_allclose(value(joined), join([g, g]), rtol=1e-7)
-    for refused in (
-        np.array,
-        np.asarray,
-        np.stack,
-        lambda x: np.tile(x[0], 2),
-        lambda x: np.kron(*x),
-        lambda x: np.r_[x[0], x[1]],
+    for held in (
+        np.array([G, 2 * G]),
+        np.asarray([G, 2 * G]),
+        np.stack([G, 2 * G]),
+        np.append(G, 2 * G),
+        np.where([True, False], G, 2 * G),
+        np.kron([1, 2], G),
+        np.tile(G, 2) * np.array([1, 2]),
     ):
-        with pytest.raises(TypeError):
-            refused([G, G])
+        assert (held.shape, held.dtype, type(held[0])) == ((2,), object, type(G))
+        np.testing.assert_allclose(value(held @ np.array([1, 3])), 7 * g, rtol=1e-7)
+    for refused in (
+        np.linalg.matrix_rank,
+        np.count_nonzero,
+        np.flip,
+        lambda x: np.kron(x, x),
+        lambda x: np.array(x, dtype=float),
+    ):
+        with pytest.raises(TypeError, match="no array of numbers"):
+            refused(G)
     with pytest.raises(ValueError, match="blocks in row 0 are 2×2, 1×1"):
         pc.rational([[G, h]])
 
