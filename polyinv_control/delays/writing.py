@@ -2,7 +2,7 @@
 
 from flint import fmpq, fmpq_poly
 
-from ..printing.printer import Printer, is_compound
+from ..printing.printer import Printer, is_compound, is_mixed
 from ..scalars.polynomials import ONE, Ratio, integer_scale, lowest_terms, valuation
 from .quasi import DelayedRatio, Quasi
 
@@ -20,7 +20,8 @@ def write_entry(printer: Printer, entry: DelayedRatio) -> str:
         printer.style.form, [fmpq(1)]
     )
     trial = Printer(printer.symbol, False, printer.whole, printer.style)
-    return _quotient(printer, entry, min(divisors, key=lambda x: len(_quotient(trial, entry, x))))
+    texts = {x: _quotient(trial, entry, x) for x in divisors}
+    return _quotient(printer, entry, min(texts, key=lambda x: (is_mixed(texts[x]), len(texts[x]))))
 
 
 def _quotient(printer: Printer, entry: DelayedRatio, divisor: fmpq) -> str:

@@ -100,6 +100,7 @@ class Printer:
             # An abridged text would look short, but say less.
             if "…" not in text and not (spelling.is_whole and trial._rounded):
                 texts.append((text, spelling))
+        texts = [x for x in texts if not is_mixed(x[0])] or texts
         usual, whole = ([x for x in texts if x[1].is_whole == flag] for flag in (False, True))
         text, best = min(usual, key=lambda x: len(x[0]), default=("", found[0]))
         allowed = len(text.replace(".", "")) + (text.count("/") > 1)  # fractions lose a tie
@@ -206,6 +207,11 @@ class Printer:
         head = f"{'-' if value < 0 else ''}{digits[0]}.{digits[1:6]}"
         power = len(digits) - 1 - shift
         return rf"{head}\ldots \cdot 10^{{{power}}}" if self.latex else f"{head}…e{power}"
+
+
+def is_mixed(text: str) -> bool:
+    """Whether it has both a decimal and a fraction of two numbers, which nobody would write."""
+    return bool(re.search(r"\.|\de", text) and re.search(r"(?<![\d.^])\d+/\d", text))
 
 
 def is_compound(text: str) -> bool:

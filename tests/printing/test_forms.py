@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import polyinv_control as pc
 from polyinv_control.cli import main
+from polyinv_control.printing.printer import is_mixed
 
 FORMS = [None, "monic", "factored", "time-constant"]
 NUMBERS = st.sampled_from(["1", "-1", "2", "1/3", "-16.7", "1e-9", "7e12", "0"])
@@ -34,7 +35,8 @@ def test_print_then_parse_is_the_identity(form, G):
     assert pc.rational(G.to_text(form)) == G
     if isinstance(G, pc.RationalMatrix):
         assert pc.polymatrix(G.numerator.to_text(form)) == G.numerator
-        assert len(G[:1, :1].to_text()) <= len(G[:1, :1].to_text(form))
+        chosen, other = (G[:1, :1].to_text(x) for x in (None, form))
+        assert len(chosen) <= len(other) or is_mixed(other)
 
 
 @pytest.mark.parametrize(
@@ -48,6 +50,11 @@ def test_print_then_parse_is_the_identity(form, G):
         "1/(3*s)",
         "-18.9*(s - 2)/(s*(21*s + 1)^2)",
         "z/(z - 0.9)",
+        "-18.9/(21*s + 1)",
+        "-18.9*exp(-3*s)/(21*s + 1)",
+        "-18.9*exp(-1/3*s)/(21*s + 1)",
+        "2.1/(7*s^2 + s)",
+        "0.126*exp(-6*s)/(60*s + 1)",
     ],
 )
 def test_what_was_typed_comes_back(text):
