@@ -42,6 +42,10 @@ def _scalar(grid: Grid) -> Term:
     return grid[0][0]
 
 
+def _rises(exponent: sympy.Expr, symbol: sympy.Symbol) -> bool:
+    return len(exponent.free_symbols) == 1 and bool(exponent.coeff(symbol).is_positive)
+
+
 class _EntryReader:
     def __init__(self, scope: Scope | None) -> None:
         self._scope = scope
@@ -113,6 +117,9 @@ class _EntryReader:
         if is_whole or (expression.is_Pow and expression.is_number):
             return self._calculator.power(*map(self._expression, expression.args))
         name = type(expression).__name__
+        if name == "exp" and any(_rises(expression.args[0], x) for x in expression.free_symbols):
+            # SymPy writes a division by a dead time so, as in an entry of an inverse.
+            return self._calculator.reciprocal(self._expression(1 / expression))
         if (
             name in ELEMENTARY
             and len(expression.args) == 1

@@ -1,20 +1,23 @@
 """Relative gains of plants of any shape and rank, and the pairing that they suggest."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy.linalg
 import scipy.optimize
-from flint import acb_mat
+from flint import acb, acb_mat, arb
 
 from ..aliases import Array, Floats
 from ..computed.screen.any_shape import warn_of_noise_in
 from ..computed.screen.noise import DOUBTFUL_GAIN
+from ..delays.given import with_delays
+from ..delays.matrix import DelayedMatrix
 from ..errors import warn
 from ..inversion.dispatch import DEFAULTS
 from ..matrices.exact_fraction import ExactFraction, from_ratios
 from ..nonsquare.inverses import pseudo_inverse
 from ..nonsquare.kinds import NUMERIC
+from ..scalars.numbers import read_number
 from ..scalars.polynomials import lowest_terms
 from ..scalars.precision import working_precision
 from ..values.screening import rank_at_tol
@@ -28,6 +31,8 @@ _NEGATIVE_GAIN_COST = 4
 _NEGLIGIBLE = 1e-13
 _BITS = 1024  # the normal equations square the spread of the plant's units
 _TINY = 1e-300
+_NEARNESS = (128, 256)  # a limit is taken at 2 to the minus these from its frequency
+_SPARE_ORDERS = 32  # so many powers of that distance may cancel
 
 
 def relative_gain_array(plant: Plant, omega: Any) -> Array:
@@ -91,6 +96,8 @@ def _relative_gains(plant: Plant, omega: Floats) -> Array:
         plant.require_nonsingular()
         if plant.is_rational:
             values[broken] = _exactly(plant, plant.exact_inverse, omega[broken])
+        elif not plant.G.is_measured:
+            values[broken] = _limits(plant, omega[broken], plant.size)
         values[~np.isfinite(values).all(axis=(1, 2))] = np.nan
     return values
 
@@ -112,12 +119,35 @@ def _generalised(plant: Plant, omega: Floats, rank: int) -> Array:
     is_exact = plant.is_rational and not plant.G.is_large and plant.G.system.tol is None
     values = np.array([G * _pseudo_inverse(G, rank).T for G in direct])
     # At a real point nothing is conjugated, so the exact inverse gives the limit there.
-    if is_exact and (broken := np.isnan(values).any(axis=(1, 2)) & (omega == 0)).any():
+    broken = np.isnan(values).any(axis=(1, 2)) & (omega == 0)
+    if is_exact and broken.any():
         values[broken] = _exactly(
             plant, pseudo_inverse(NUMERIC, plant.exact, DEFAULTS), omega[broken]
         )
+    elif not (plant.is_rational or plant.G.is_measured) and broken.any():
+        values[broken] = _limits(plant, omega[broken], rank)
     values[~np.isfinite(values).all(axis=(1, 2))] = np.nan
     return values
+
+
+def _limits(plant: Plant, omega: Floats, rank: int) -> Array:
+    """With dead times, from two points just beside each frequency; NaN if they differ.
+
+    An exact inverse would have a term for every sum of delays.
+    """
+    G = plant.G.delayed or cast(DelayedMatrix, with_delays(plant.G.transfer, plant.delay))
+    skeleton = _skeleton(max(plant.direct(plant.probes), key=_rank), rank)
+
+    def beside(frequency: float, bits: int) -> Array:
+        with working_precision(_SPARE_ORDERS * bits):
+            s = acb(0, arb(read_number(frequency)) + arb(2) ** -bits)
+            table = [[top.in_balls(s) / bottom.in_balls(s) for top, bottom in x] for x in G.rows]
+            entries = np.array(table)
+            return np.array(entries * _inverse_by(entries, *skeleton).T, dtype=complex)
+
+    near, nearer = (np.array([beside(w, bits) for w in omega.tolist()]) for bits in _NEARNESS)
+    nearer[np.abs(nearer) < _NEGLIGIBLE * np.abs(near)] = 0
+    return np.where(np.isclose(near, nearer, _NEGLIGIBLE, _NEGLIGIBLE), nearer, np.nan)
 
 
 def _equilibrated(G: Array) -> Array:
@@ -136,13 +166,19 @@ def _pseudo_inverse(G: Array, rank: int) -> Array:
     """R* (C* G R*)^-1 C*. Unlike an SVD in floats, it loses nothing to the plant's units."""
     if rank <= 0 or _rank(G) < rank:
         return np.full(G.T.shape, np.nan if rank else 0, complex)
-    scaled = _equilibrated(G)
-    columns, rows = (scipy.linalg.qr(x, pivoting=True)[2][:rank] for x in (scaled, scaled.T))
     with working_precision(_BITS):
-        R, C, W = (acb_mat(x.tolist()) for x in (G[rows], G[:, columns], G[np.ix_(rows, columns)]))
-        Rh, Ch = (x.conjugate().transpose() for x in (R, C))
-        # With C W^-1 R for G, its rounding cannot raise its rank.
-        inverse = Rh * (R * Rh).solve(
-            W * (Ch * C).solve(Ch, algorithm="approx"), algorithm="approx"
-        )
-    return np.array(inverse.tolist(), dtype=complex)
+        return _inverse_by(G, *_skeleton(G, rank)).astype(complex)
+
+
+def _skeleton(G: Array, rank: int) -> list[Array]:
+    """The rows and the columns of a well-conditioned submatrix of this size."""
+    scaled = _equilibrated(G)
+    return [scipy.linalg.qr(x, pivoting=True)[2][:rank] for x in (scaled.T, scaled)]
+
+
+def _inverse_by(G: Array, rows: Array, columns: Array) -> Array:
+    R, C, W = (acb_mat(x.tolist()) for x in (G[rows], G[:, columns], G[np.ix_(rows, columns)]))
+    Rh, Ch = (x.conjugate().transpose() for x in (R, C))
+    # With C W^-1 R for G, its rounding cannot raise its rank.
+    inverse = Rh * (R * Rh).solve(W * (Ch * C).solve(Ch, algorithm="approx"), algorithm="approx")
+    return np.array(inverse.tolist())

@@ -188,6 +188,40 @@ def test_python_controls_frequency_plots_use_the_true_delay():
     assert control.singular_values_plot(pc.rational(COLUMN, delay=DELAYS)).lines.size
 
 
+def test_an_advance_reads_back_and_is_not_simulated():
+    G = pc.rational(COLUMN, delay=DELAYS)
+    inverse = pc.inv(G)
+    entry = pc.rational(inverse[0, 0])
+    assert entry == inverse[:1, :1] and not entry.is_causal
+    assert pc.rational(inverse.to_sympy()) == inverse
+    assert pc.rational(pc.det(inverse)) * pc.rational(pc.det(G)) == pc.rational(1)
+    assert pc.rational(sympy.exp(sympy.Symbol("s") / 2)) == pc.rational("1/exp(-s/2)")
+    for respond in (entry.step_response, entry.impulse_response, entry.forced_response):
+        with pytest.raises(ValueError, match="not causal"):
+            respond([0, 1], *[1] * (respond == entry.forced_response))
+
+
+@pytest.mark.parametrize("scale", [1, 1e-12, 1e15])
+def test_relative_gains_at_a_pole(scale):
+    G = np.diag([scale, 1]) * pc.rational("[1/s, 2/s; 1/(s+1), 3/(s+1)]")
+    delay, expected = np.array([[1, 2], [3, 1]]), [[3, -2], [-2, 3]]
+    np.testing.assert_allclose(pc.rga(G, delay=scale * delay), expected)
+    np.testing.assert_allclose(pc.rga(pc.rational(G, delay=delay), [0, 1])[..., 0], expected)
+    assert pc.best_pairing(G, delay=delay) == [0, 1]
+    ringing = np.diag([scale, 1]) * pc.rational("[1/(s^2+4), 2/(s^2+4); 1, 3]")
+    gain = 1 / (1 - 2 / 3 * np.exp(-6j))
+    np.testing.assert_allclose(pc.rga(ringing, 2, delay=delay)[0], [gain, 1 - gain])
+
+
+def test_relative_gains_at_a_pole_of_a_wide_or_singular_plant():
+    gains = np.array([[1, 2, 1], [1, 3, -1]])
+    G = pc.rational("[1/s, 0; 0, 1/(s+1)]") * gains
+    found = pc.rga(G, delay=[[1, 2, 0], [3, 1, 0.5]])
+    np.testing.assert_allclose(found, gains * np.linalg.pinv(gains).T, atol=1e-14)
+    with pytest.warns(pc.AccuracyWarning, match="singular"):  # the gains grow as 1/s
+        assert np.isnan(pc.rga("[1, 1; 1, exp(-s)]/s")).all()
+
+
 def test_in_discrete_time_a_delay_is_rational():
     assert pc.rational("1/(z-0.5)", dt=0.1, delay=0.3) == pc.rational("1/(z^3(z-0.5))", dt=0.1)
 
@@ -197,7 +231,7 @@ def test_in_discrete_time_a_delay_is_rational():
     [
         (lambda: pc.rational("exp(3s)/(s+1)"), "negative"),
         (lambda: pc.rational("1/s", delay=-1), "negative"),
-        (lambda: pc.rational(sympy.exp(2 * sympy.Symbol("s"))), "negative"),
+        (lambda: pc.rational(sympy.exp(2 * sympy.Symbol("s"))).step_response(), "not causal"),
         (lambda: pc.rational("[1, 2]/s", delay=[1, 2, 3]), "1×2"),
         (lambda: pc.rational("1/z", dt=0.1, delay=0.25), "whole multiple"),
         (lambda: pc.inv("[exp(-s), exp(-2s); 1, exp(-s)]"), "singular"),
