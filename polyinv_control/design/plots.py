@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..aliases import Array, Floats
 from ..errors import InputError
+from ..printing.figures import drawable, plain
 
 _CURVE, _BAND, _CRITICAL, _FAINT = "#14508c", "#d98a1f", "#c0202a", "0.65"
 # This many outlined discs show the shape of a band without hiding its curve.
@@ -54,11 +55,6 @@ class Look(NamedTuple):
             return list(plot(x, y, *self.fmt, **{**usual, **style}))
         except (AttributeError, ValueError, TypeError) as error:
             raise InputError(f"cannot draw with this style: {error}") from None
-
-
-def plain(text: str) -> str:
-    """Text that matplotlib will not read as mathematics."""
-    return text.replace("$", r"\$")
 
 
 def plot_array(picture: Picture, labels: Labels, look: Look, ax: Any) -> control.ControlPlot:
@@ -137,13 +133,14 @@ def _axes(
 ) -> tuple[Any, Any]:
     if ax is None:
         figure, axes = plt.subplots(*shape, figsize=inches, squeeze=False, layout="constrained")
-        figure.suptitle(plain(look.usual_title) if look.title is None else look.title, fontsize=12)
+        title = plain(look.usual_title) if look.title is None else drawable(look.title)
+        figure.suptitle(title, fontsize=12)
         return figure, axes
     if np.size(ax) != shape[0] * shape[1]:
         raise InputError(f"ax must hold {shape[0]}×{shape[1]} axes")
     axes = np.reshape(ax, shape)
     if look.title is not None:
-        axes[0, 0].figure.suptitle(look.title, fontsize=12)
+        axes[0, 0].figure.suptitle(drawable(look.title), fontsize=12)
     return axes[0, 0].figure, axes
 
 

@@ -1,7 +1,8 @@
 """The changes that we make to python-control, so that its functions take our systems.
 
-They affect only what it does with our values. Deriving those from its own classes would instead let
-its algebra convert them unasked, which silently drops an improper part.
+They affect only what it does with our values, and text that it would fail to draw. Deriving our
+values from its own classes would instead let its algebra convert them unasked, which silently drops
+an improper part.
 """
 
 import importlib
@@ -11,9 +12,11 @@ from functools import partial, wraps
 from typing import Any
 
 import control
+import matplotlib.pyplot as plt
 import numpy as np
 
 from ..errors import InputError, InputTypeError, lacking_values
+from ..printing.figures import drawable, make_drawable
 from .arguments import is_parametric
 from .base import Value
 from .lti import ControlSystem
@@ -91,6 +94,40 @@ def _leaving_ours(divide: Callable[..., Any]) -> Callable[..., Any]:
     return deferring
 
 
+def _converting_first(function: Callable[..., Any]) -> Callable[..., Any]:
+    """`phase_crossover_frequencies` and `combine_tf` read coefficients without converting."""
+
+    @wraps(function)
+    def converted(system: Any, *arguments: Any, **keywords: Any) -> Any:
+        _require_system(system)
+        system = system.to_tf() if isinstance(system, ControlSystem) else system
+        return function(system, *arguments, **keywords)
+
+    return converted
+
+
+def _titling_plainly(set_title: Callable[..., None]) -> Callable[..., None]:
+    """It lays the figure out, which is the first time that matplotlib reads the names."""
+
+    @wraps(set_title)
+    def titled(title: Any, fig: Any = None, *arguments: Any, **keywords: Any) -> None:
+        make_drawable(fig or plt.gcf())
+        set_title(title and drawable(title), fig, *arguments, **keywords)
+
+    return titled
+
+
+def _ending_plainly(initialize: Callable[..., None]) -> Callable[..., None]:
+    """A legend may come after the title."""
+
+    @wraps(initialize)
+    def finished(self: Any, *arguments: Any, **keywords: Any) -> None:
+        initialize(self, *arguments, **keywords)
+        make_drawable(self.figure)
+
+    return finished
+
+
 def admit_our_systems() -> None:
     """Make the changes, as far as python-control still has those names."""
     for name in _ASKING_FOR_A_CLASS:
@@ -99,10 +136,21 @@ def admit_our_systems() -> None:
         )
     control.NonlinearIOSystem.__init__ = _refusing_ours(control.NonlinearIOSystem.__init__)
     control.TransferFunction.__truediv__ = _leaving_ours(control.TransferFunction.__truediv__)
+    control.ControlPlot.__init__ = _ending_plainly(control.ControlPlot.__init__)
     for name, method in _CONVERTERS.items():
         original = getattr(control.statesp, name, None) or getattr(control.xferfcn, name, None)
-        for module in [x for key, x in sys.modules.items() if key.startswith("control.")]:
-            _replace(module, name, original, partial(_taking_ours, method=method))
+        _replace_everywhere(name, original, partial(_taking_ours, method=method))
+    for home, name, change in (
+        (control.margins, "_poly_z_invz", _converting_first),
+        (control.bdalg, "_ensure_tf", _converting_first),
+        (control.ctrlplot, "_update_plot_title", _titling_plainly),
+    ):
+        _replace_everywhere(name, getattr(home, name, None), change)
+
+
+def _replace_everywhere(name: str, original: Any, change: Callable[[Any], Any]) -> None:
+    for module in [x for key, x in sys.modules.items() if key.startswith("control.")]:
+        _replace(module, name, original, change)
 
 
 def _replace(module: Any, name: str, original: Any, change: Callable[[Any], Any]) -> None:

@@ -12,6 +12,7 @@ from ..matrices.signals import Signals
 from .arguments import read_matrix
 from .bandwidth import first_drop
 from .base import Core, Value
+from .control_keywords import add_control_keywords
 from .operators import Operand, joined
 from .pickling import reduced
 from .signatures import Names, SystemLike
@@ -19,6 +20,11 @@ from .signatures import Names, SystemLike
 
 class ControlSystem(Operand[Core], control.LTI):  # type: ignore[misc]
     """The core has `shape`, `variable` and `signals`. Only its names can be changed."""
+
+    def __init_subclass__(cls, covers: type | None = None) -> None:
+        super().__init_subclass__(covers)
+        if covers is not None:
+            add_control_keywords(cls)
 
     @classmethod
     def _covering(cls, core: Any) -> Self:

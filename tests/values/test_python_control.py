@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 
 import control as ct
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -228,6 +229,62 @@ def test_every_inherited_method(kind):
     )
     with pytest.raises(ValueError, match=r"initial values.*to_ss\(\)"):
         ct.step_response(system, TIMES, [1, 0, 0])
+
+
+@pytest.mark.parametrize("build", [pc.rational, pc.pmd])
+@pytest.mark.parametrize("name", ["phase_crossover_frequencies", "margin", "stability_margins"])
+def test_crossovers_in_discrete_time(name, build):
+    reference = REFERENCE.sample(0.5)
+    found = CALLS[name](build(pc.rational(reference)))
+    np.testing.assert_allclose(numbers(found), numbers(CALLS[name](reference)), rtol=1e-7)
+
+
+@pytest.mark.parametrize("build", [pc.rational, pc.pmd, lambda G: G * pc.rational("exp(-1e-9s)")])
+@pytest.mark.parametrize(
+    ("kind", "keywords"),
+    [
+        ("step", {"T": TIMES, "squeeze": False}),
+        ("step", {"timepts": TIMES, "X0": 0, "transpose": True}),
+        ("step", {"T": 4, "T_num": 9, "input": 1, "output": 0}),
+        ("step", {"T": TIMES, "input_indices": 0, "squeeze": True}),
+        ("impulse", {"T": TIMES, "output": 1, "squeeze": False}),
+        ("forced", {"T": TIMES, "U": [TIMES, -2 * TIMES], "transpose": False}),
+    ],
+)
+def test_the_keywords_of_time_responses(kind, keywords, build):
+    G = pc.rational("[1/(s+1)^2, 2/(s+2)^2; 3/(s+1)^3, 1/(s^2+s+4)]")
+    found, expected = (getattr(x, f"{kind}_response")(**keywords) for x in (build(G), G.to_ss()))
+    assert found.outputs.shape == expected.outputs.shape
+    np.testing.assert_allclose(found.time, expected.time)
+    np.testing.assert_allclose(found.outputs, expected.outputs, atol=1e-6)
+
+
+@pytest.mark.parametrize("kind", OURS)
+def test_conversions_take_names(kind):
+    system = OURS[kind]()
+    for converted in (system.to_ss(name="a", inputs="f"), system.to_tf(name="a", inputs="f")):
+        assert (converted.name, converted.input_labels) == ("a", ["f"])
+    assert system.to_tf().input_labels == ["u[0]"]
+    with pytest.raises(TypeError, match="mean the same"):
+        system.step_response(T=1, timepts=2)
+
+
+@pytest.mark.parametrize(
+    "plot",
+    [
+        lambda G, title: pc.inverse_nyquist_plot(G, OMEGA, title=title),
+        lambda G, title: pc.direct_nyquist_response(G, OMEGA).plot_dominance(title=title),
+        lambda G, title: G.step_response(TIMES).plot(title=title),
+        lambda G, title: ct.bode_plot([G, G], OMEGA, title=title),
+    ],
+)
+def test_what_is_no_formula_is_drawn_as_text(plot):
+    G = pc.rational(TEXT, inputs="in $_$", outputs="out $_$", name="plant $_$")
+    for title, shown in [("cost in $_$", r"cost in \$_\$"), ("$x_1$", "$x_1$")]:
+        figure = plot(G, title).figure
+        figure.canvas.draw()
+        assert figure.get_suptitle() == shown
+        plt.close(figure)
 
 
 @pytest.mark.parametrize(
