@@ -69,6 +69,16 @@ class Signals:
 NO_SIGNALS = Signals()
 
 
+def read_unknowns(names: Any, count: int) -> Labels:
+    """From a file or from another library's states."""
+    return _read_labels(names, count, "unknowns", "x")
+
+
+def unknown_names(names: Labels, count: int) -> list[str]:
+    """Numbered, unless they have names."""
+    return list(names or _numbered("x", count))
+
+
 def _numbered(prefix: str, count: int) -> tuple[str, ...]:
     return tuple(f"{prefix}[{index}]" for index in range(count))
 

@@ -11,7 +11,7 @@ from ..caching import cached_property
 from ..errors import InputError, SingularMatrixError
 from ..inversion.dispatch import DEFAULTS, Options
 from ..matrices.building import zeros as numeric_zeros
-from ..matrices.signals import NO_SIGNALS, Signals
+from ..matrices.signals import NO_SIGNALS, Labels, Signals
 from ..multivariate.matrix import SymbolicMatrix, diagonal, identity, in_one_ring, lifted, zeros
 from ..multivariate.quotient import Quotient, common_denominator, degree
 from ..multivariate.ring import Ring
@@ -33,6 +33,7 @@ class SymbolicSystem:
     signals: Signals = NO_SIGNALS
     is_fraction: bool = False
     """Whether it only stands for a transfer matrix, so that its own hidden modes are not real."""
+    unknowns: Labels = None
 
     @classmethod
     def of_parts(
@@ -79,7 +80,7 @@ class SymbolicSystem:
         """The same equations."""
         variable = system.model.system_variable
         A, B, C, D = (lifted(part.in_variable(variable)) for part in system.model.parts)
-        return cls(A, B, C, D, system.signals, system.is_fraction)
+        return cls(A, B, C, D, system.signals, system.is_fraction, system.model.unknowns)
 
     @property
     def parts(self) -> tuple[SymbolicMatrix, SymbolicMatrix, SymbolicMatrix, SymbolicMatrix]:
@@ -142,7 +143,7 @@ class SymbolicSystem:
             self.C.part(rows, unknowns),
             self.D.part(rows, columns),
         )
-        return SymbolicSystem(self.A, B, C, D, self.signals.part(rows, columns))
+        return replace(self, B=B, C=C, D=D, signals=self.signals.part(rows, columns))
 
     def substituted(self, values: Substitution) -> "SymbolicSystem":
         """With these values, which must leave the system regular."""
@@ -153,13 +154,14 @@ class SymbolicSystem:
             raise SingularMatrixError(
                 f"the model is singular at {values}: det A is identically zero"
             )
-        return SymbolicSystem(A, B, C, D, self.signals)
+        return replace(self, A=A, B=B, C=C, D=D)
 
     def numeric(self) -> System:
         """For a system with no parameter left. One that stands for a fraction becomes minimal."""
         if self.is_fraction:
             return System.minimal(self.transfer.fraction())
-        return System(Description(*(part.fraction().top for part in self.parts)), self.signals)
+        A, B, C, D = (part.fraction().top for part in self.parts)
+        return System(Description(A, B, C, D, unknowns=self.unknowns), self.signals)
 
 
 def _row_denominators(G: SymbolicMatrix) -> SymbolicMatrix:

@@ -8,7 +8,8 @@ import numpy as np
 from ..aliases import Floats
 from ..errors import InputError, warn
 from ..systems.description import Description
-from .simulator import Simulator, Splitter, Trace, read_initial_values, read_reals
+from .initial_values import InitialValues
+from .simulator import Simulator, Splitter, Trace, read_reals
 
 # A jump this small, relative to the initial value, is some tens of roundings and counts as none.
 _JUMP_ROUNDING = 1e-14
@@ -37,7 +38,7 @@ def unit_response(
     system: Description, names: dict[str, Any], split: Splitter, kind: str, timepts: Any
 ) -> SingularResponse:
     """The response to a step or an impulse in each input."""
-    simulator = Simulator.of_inputs(system, split)
+    simulator = Simulator.of(system, split)
     times, count = simulator.times(timepts), system.shape[1]
     respond = simulator.step if kind == "step" else simulator.impulse
     traces = [respond(times, column) for column in range(count)]
@@ -63,16 +64,13 @@ def free_response(
     system: Description, names: dict[str, Any], split: Splitter, timepts: Any, initial: Any
 ) -> SingularResponse:
     """The response to initial values alone."""
-    values = read_initial_values(system, initial)
-    simulator = Simulator.of_initial_values(system, values, split)
-    times = simulator.times(timepts)
+    values = InitialValues.read(system, names, initial)
     return _package(
         system,
         names,
-        times,
-        simulator.from_state(times, 0),
+        *values.respond(split, timepts),
         None,
-        start=values.coefficients()[0, 0],
+        start=values.start,
         title=f"Initial response for {names['name']}",
         trace_types=["initial"],
     )
@@ -87,7 +85,7 @@ def forced_response(
     initial: Any,
 ) -> SingularResponse:
     """The response to sampled inputs, and to initial values if there are any."""
-    simulator = Simulator.of_inputs(system, split)
+    simulator = Simulator.of(system, split)
     times, signals = simulator.times(timepts), read_reals(inputs, "inputs")
     wanted = (system.shape[1], len(times))
     if signals.ndim == 0:
@@ -99,9 +97,8 @@ def forced_response(
         raise InputError(f"the model looks {simulator.lookahead} samples ahead; give more inputs")
     trace, start = simulator.forced(times, signals), None
     if initial is not None:
-        values = read_initial_values(system, initial)
-        trace = trace.plus(Simulator.of_initial_values(system, values, split).from_state(times, 0))
-        start = values.coefficients()[0, 0]
+        values = InitialValues.read(system, names, initial)
+        trace, start = values.respond(split, times, trace)[1], values.start
     return _package(
         system,
         names,

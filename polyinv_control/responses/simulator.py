@@ -10,17 +10,13 @@ from typing import Any, NamedTuple
 
 import control
 import numpy as np
-from flint import fmpq_poly
 from scipy.interpolate import make_interp_spline
 
 from ..aliases import Array, Floats
 from ..engines.blas import single_threaded_blas
 from ..errors import InputError, warn
 from ..matrices.building import block, identity, zeros
-from ..matrices.exact_matrix import ExactMatrix, from_arrays, from_table
-from ..matrices.reading import is_sequence
 from ..realization.state_space import Split
-from ..scalars.polynomials import ZERO
 from ..systems.description import Description
 
 # A final time that is a multiple of dt must keep its last sample when the quotient rounds down.
@@ -77,20 +73,11 @@ class Simulator:
         self._proper = control.StateSpace(F, G, H, np.zeros(system.shape), self.dt)
 
     @classmethod
-    def of_inputs(cls, system: Description, split: Splitter) -> "Simulator":
+    def of(cls, system: Description, split: Splitter) -> "Simulator":
         """Build the simulator of the map from the inputs u to the outputs y and the unknowns x."""
-        return cls(_with_unknowns(system, system.B, system.D), split)
-
-    @classmethod
-    def of_initial_values(
-        cls, system: Description, initial: ExactMatrix, split: Splitter
-    ) -> "Simulator":
-        """The map whose impulse response is the free response.
-
-        The transform of M(ρ) x is M(s) X(s) less a polynomial in the initial values.
-        """
-        memory = _initial_terms(system.A, initial), -_initial_terms(system.C, initial)
-        return cls(_with_unknowns(system, *memory), split)
+        A, B, C, D = system.parts
+        C, D = block([[C], [identity(A.shape[0])]]), block([[D], [zeros(*B.shape)]])
+        return cls(Description.of(A, B, C, D), split)
 
     def times(self, timepts: Any) -> Floats:
         """The time points, checked; a final time or None stands for an even grid."""
@@ -163,12 +150,6 @@ class Simulator:
         return np.asarray(response.outputs, dtype=np.float64)
 
 
-def _with_unknowns(system: Description, B: ExactMatrix, D: ExactMatrix) -> Description:
-    size = system.A.shape[0]
-    C = block([[system.C], [identity(size)]])
-    return Description.of(system.A, B, C, block([[D], [zeros(size, B.shape[1])]]))
-
-
 def read_reals(values: Any, name: str) -> Floats:
     """An array of finite real numbers."""
     try:
@@ -180,35 +161,6 @@ def read_reals(values: Any, name: str) -> Floats:
     if not np.isfinite(array).all():
         raise InputError(f"{name} must be finite")
     return array
-
-
-def read_initial_values(system: Description, values: Any) -> ExactMatrix:
-    """Rows x, x', ... (or x[0], x[1], ...), read exactly, so that consistent ones give no jump."""
-    rows = values if is_sequence(values) and all(map(is_sequence, values)) else [values]
-    initial = from_arrays([rows if is_sequence(values) else [rows]], "initial_state")
-    size, most = system.A.shape[0], max(system.A.degree, system.C.degree, 1)
-    if initial.shape[1] != size or initial.shape[0] > most:
-        raise InputError(
-            f"initial_state must have {size} values, one for each unknown, in each of up to {most} "
-            "row(s): x, then its derivatives (in discrete time, its next samples)"
-        )
-    return initial
-
-
-def _initial_terms(matrix: ExactMatrix, initial: ExactMatrix) -> ExactMatrix:
-    """The sum over k and j < k of M_k s^(k-1-j) x^(j)."""
-
-    def terms(row: Any) -> fmpq_poly:
-        return sum(
-            (
-                entry.right_shift(j + 1) * value
-                for j, values in enumerate(initial.rows)
-                for entry, value in zip(row, values, strict=True)
-            ),
-            ZERO,
-        )
-
-    return from_table([[terms(row)] for row in matrix.rows], matrix.variable, 1)
 
 
 def _derivatives(times: Floats, inputs: Floats, degree: int) -> list[Array]:

@@ -1,7 +1,7 @@
 """The four matrices of a PMD, and the exact facts that follow from them, each found once."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, TypeVar
 
@@ -19,6 +19,7 @@ from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix
 from ..matrices.ranks import is_surely_nonsingular
 from ..matrices.shapes import describe, require_square
+from ..matrices.signals import Labels
 from ..scalars.polynomials import ONE, exact_quotient, monic
 from ..scalars.variable import Variable
 
@@ -35,6 +36,8 @@ class Description:
     B: ExactMatrix
     C: ExactMatrix
     D: ExactMatrix
+    unknowns: Labels = field(default=None, kw_only=True)
+    """The names of the columns of A, where the user has given them."""
 
     @classmethod
     def of(
@@ -111,7 +114,8 @@ class Description:
         """Return a description with these coefficients in another variable."""
         if variable == self.variable:
             return self
-        return Description(*(part.in_variable(variable) for part in self.parts))
+        A, B, C, D = (part.in_variable(variable) for part in self.parts)
+        return Description(A, B, C, D, unknowns=self.unknowns)
 
     def transfer_by(self, options: Options) -> ExactFraction:
         """C A^-1 B + D, computed afresh unless the options are the defaults."""

@@ -1,6 +1,7 @@
 """Sums, products, loops and inverses of descriptions, as block matrices: nothing is inverted."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 
 from ..errors import InputError
@@ -20,7 +21,7 @@ def static(gain: ExactMatrix) -> Description:
 
 def negative(system: Description) -> Description:
     """Return a description of -G."""
-    return Description(system.A, system.B, -system.C, -system.D)
+    return replace(system, C=-system.C, D=-system.D)
 
 
 def parallel(first: Description, second: Description) -> Description:

@@ -1,7 +1,7 @@
 """A description together with the names of its signals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..aliases import Array, Shape
@@ -88,6 +88,6 @@ class System:
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> "System":
         """The chosen outputs and inputs."""
-        A, B, C, D = self.model.parts
-        part = Description(A, B[:, columns], C[rows, :], D.part(rows, columns))
+        _, B, C, D = self.model.parts
+        part = replace(self.model, B=B[:, columns], C=C[rows, :], D=D.part(rows, columns))
         return System(part, self.signals.part(rows, columns), tol=self.tol)

@@ -1,5 +1,6 @@
 """Any argument of a public function, as the object of the core that the function needs."""
 
+from dataclasses import replace
 from functools import reduce
 from typing import Any, cast
 
@@ -23,6 +24,7 @@ from ..matrices.building import block
 from ..matrices.exact_fraction import ExactFraction, as_fraction, fraction_block
 from ..matrices.exact_matrix import ExactMatrix
 from ..matrices.reading import entry_name
+from ..matrices.signals import Labels, read_unknowns
 from ..multivariate.matrix import SymbolicMatrix
 from ..parametric.models import simplest
 from ..parametric.system import SymbolicSystem
@@ -115,7 +117,7 @@ def read_system(x: Any, name: str) -> System:
     """A system with its own equations; any other matrix gets the quickest to write."""
     if isinstance(x, control.StateSpace):
         model = Description(*read_state_space(x)).in_variable(Variable.of_system(x.dt))
-        return System(model, signals_of(x))
+        return System(replace(model, unknowns=_state_names(x)), signals_of(x))
     if has_states(x := adopted(x)):
         system: System = core_of(x)
         return system
@@ -176,3 +178,8 @@ def is_left(side: Any) -> bool:
     if side not in ("left", "right"):
         raise InputError(f'side must be "left" or "right", not {side!r}')
     return bool(side == "left")
+
+
+def _state_names(system: control.StateSpace) -> Labels:
+    names = [name.replace(".", "_") for name in system.state_labels]
+    return read_unknowns(names, system.nstates) if len(set(names)) == system.nstates else None

@@ -48,6 +48,11 @@ def _record(core: Any) -> Record:
             return "fraction", _record(core.top), _record(bottom), vars(core.signals)
         case System(tol=float(tol)):
             return "computed system", _record(replace(core, tol=None)), tol
+        case System(model=Description(unknowns=tuple(names))):
+            unnamed = replace(core, model=replace(core.model, unknowns=None))
+            return "unknowns", _record(unnamed), names
+        case SymbolicSystem(unknowns=tuple(names)):
+            return "unknowns", _record(replace(core, unknowns=None)), names
         case System():
             return "system", list(map(_record, core.model.parts)), vars(core.signals)
         case SymbolicMatrix() | SymbolicSystem():
@@ -71,6 +76,10 @@ def _core(record: Record) -> Any:
             return System(Description(*map(_core, parts)), Signals(**signals))
         case "computed system", system, tol:
             return replace(_core(system), tol=tol)
+        case "unknowns", stored, names:
+            if isinstance(system := _core(stored), System):
+                return replace(system, model=replace(system.model, unknowns=names))
+            return replace(system, unknowns=names)
         case "parametric", stored, variable, parameters:
             model: Any = from_record(stored).model
             return model.in_ring(Ring.of(Variable(**variable), parameters))

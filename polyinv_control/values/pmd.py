@@ -17,7 +17,7 @@ from ..evaluation.sums import read_points
 from ..inversion.dispatch import Options
 from ..matrices.exact_matrix import ExactMatrix
 from ..matrices.shapes import resolve_index
-from ..matrices.signals import NO_SIGNALS, Signals
+from ..matrices.signals import NO_SIGNALS, Signals, unknown_names
 from ..printing.streams import printable
 from ..realization.linearization import Descriptor, linearize
 from ..systems.loops import close_loop
@@ -87,6 +87,11 @@ class PMD(RationalSystem[System], covers=System):
     def D(self) -> PolyMatrix:
         """The matrix through which the inputs reach the outputs directly."""
         return _public(self._core.model.D)
+
+    @property
+    def unknowns(self) -> list[str]:
+        """The names of the unknowns, in the order of the columns of A and of initial values."""
+        return unknown_names(self._core.model.unknowns, self._core.model.A.shape[0])
 
     def __call__(
         self, x: Points, squeeze: bool | None = None, warn_infinite: bool = True
@@ -255,6 +260,7 @@ class PMD(RationalSystem[System], covers=System):
             f"<PMD> {self.name}, {time}",
             f"inputs: {self.input_labels}",
             f"outputs: {self.output_labels}",
+            *([f"unknowns: {self.unknowns}"] if self._core.model.unknowns else []),
         ]
         parts = zip("ABCD", self._core.model.parts, strict=True)
         return printable("\n".join(lines + [f"{name} =\n{part}" for name, part in parts]))

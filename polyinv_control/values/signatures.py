@@ -1,7 +1,7 @@
 """The types that the public signatures name, and the guard of the functions that invert."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
 from functools import wraps
@@ -35,6 +35,8 @@ SystemLike: TypeAlias = Union["PMD", "ParametricPMD", "RationalMatrix", control.
 """Any of those, also with quotients; a `RationalMatrix`, a `PMD` or a python-control system."""
 Numbers: TypeAlias = float | Sequence[float] | Sequence[Sequence[float]] | np.ndarray
 """One number, or an array or a list of them."""
+InitialState: TypeAlias = Mapping[str, float] | Numbers | None
+"""Initial values, by name or in the order of the unknowns."""
 Points: TypeAlias = complex | Sequence[complex] | np.ndarray
 """One point of the complex plane, or a list of them."""
 Names: TypeAlias = str | Sequence[str] | None

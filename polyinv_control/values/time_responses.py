@@ -12,7 +12,7 @@ from ..responses.simulator import Splitter
 from ..systems.description import Description
 from ..systems.system import System
 from .base import Core, Value
-from .signatures import Numbers
+from .signatures import InitialState, Numbers
 
 
 class TimeResponses(Value[Core]):
@@ -61,7 +61,7 @@ class TimeResponses(Value[Core]):
         return response_data.unit_response(*self._for_response(), "impulse", timepts)
 
     def initial_response(
-        self, timepts: Numbers | None = None, initial_state: Numbers | None = None
+        self, timepts: Numbers | None = None, initial_state: InitialState = None
     ) -> SingularResponse:
         """Compute the response to initial values, with no input.
 
@@ -69,9 +69,10 @@ class TimeResponses(Value[Core]):
         ----------
         timepts : float or array_like, optional
             Evenly spaced times, or the final time. By default they follow the poles.
-        initial_state : array_like
-            The unknowns x just before the start. Further rows give their derivatives, or in
-            discrete time their next samples; rows that are missing are zero.
+        initial_state : dict or array_like
+            Values by name, such as `{"x": 1, "x'": 0}` just before the start, or `{"y[-1]": 4}` in
+            discrete time; those left out are zero. An array has the `unknowns` in order, and in
+            further rows their derivatives, or in discrete time their next samples.
 
         Returns
         -------
@@ -88,7 +89,7 @@ class TimeResponses(Value[Core]):
         return response_data.free_response(*self._for_response(), timepts, initial_state)
 
     def forced_response(
-        self, timepts: Numbers, inputs: Numbers, initial_state: Numbers | None = None
+        self, timepts: Numbers, inputs: Numbers, initial_state: InitialState = None
     ) -> SingularResponse:
         """Compute the response to sampled inputs, which are zero before the start.
 
@@ -101,7 +102,7 @@ class TimeResponses(Value[Core]):
             Evenly spaced times.
         inputs : array_like
             One row for each input, with one value for each time.
-        initial_state : array_like, optional
+        initial_state : dict or array_like, optional
             Initial values, as for `initial_response`.
 
         Returns
