@@ -1,18 +1,19 @@
 """From the terms of equations to the matrices of a system, whatever they were written in."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
 
-from ..errors import InputError
+from .. import limits
+from ..errors import InputError, LimitError, warn
 from ..multivariate.matrix import SymbolicMatrix
 from ..multivariate.quotient import Quotient
 from ..multivariate.ring import Ring
 from ..parametric.system import SymbolicSystem
 from ..scalars.variable import Variable
-from .clearing import polynomial_rows
+from .clearing import equation_rows
 
 Form = list[Quotient]
 """The coefficient of each unknown, and then of each input."""
@@ -42,6 +43,23 @@ def stand_in(signal: str) -> sympy.Symbol:
     return sympy.Symbol(f" {signal}")
 
 
+def checked_order(order: int) -> int:
+    """That of a derivative or a shift."""
+    if abs(order) > limits.DEGREE:
+        raise LimitError(f"a derivative or a shift is beyond the limit, {limits.DEGREE}")
+    return order
+
+
+def ask_about_shifts_in_t(dt: Any) -> None:
+    """With a sampling time, t - 2 could be two samples or two units of time ago."""
+    if dt not in (None, True):
+        warn(
+            f"a shift in t was read as a number of samples, so t - 1 is {dt:g} time units ago. "
+            "Write y[k-1] to confirm that; a dead time is its length over dt in samples",
+            UserWarning,
+        )
+
+
 class Assembler:
     """Takes terms in `wide`, the ring that has the signals too, and checks that they are linear."""
 
@@ -55,7 +73,7 @@ class Assembler:
 
     def signal(self, name: str, power: int = 0) -> Quotient:
         """A derivative or a shift of a signal."""
-        factor = Quotient.of(self.wide.context.gen(0) ** abs(power))
+        factor = Quotient.of(self.wide.context.gen(0) ** abs(checked_order(power)))
         own = self.wide.generator(self.wide.indices[stand_in(name).name])
         return own * factor if power >= 0 else own / factor
 
@@ -69,9 +87,13 @@ class Assembler:
         return [self.ring.adopt(Quotient.of(top, total.bottom)) for top in tops]
 
     def system(
-        self, equations: Sequence[Form], measured: Sequence[Form], **settings: Any
+        self,
+        equations: Sequence[Form],
+        blocks: Container[int],
+        measured: Sequence[Form],
+        **settings: Any,
     ) -> SymbolicSystem:
-        """Each equation says that its form is zero."""
+        """Each equation says that its form is zero. `blocks` have an unknown alone on one side."""
         count = len(self.roles.unknowns)
         for k, name in enumerate(self.roles.signals):
             if not any(form[k] for form in (*equations, *(measured if k >= count else ()))):
@@ -80,7 +102,7 @@ class Assembler:
             raise InputError(
                 f"{len(equations)} equation(s) for {count} unknown(s); {self._listing()}"
             )
-        left = polynomial_rows(SymbolicMatrix.of(self.ring, equations, len(self._places)))
+        left = equation_rows(SymbolicMatrix.of(self.ring, equations, len(self._places)), blocks)
         right = SymbolicMatrix.of(self.ring, measured)
         own, given = range(count), range(count, len(self._places))
         if not right.is_polynomial:
@@ -89,9 +111,9 @@ class Assembler:
             )
         lines = range(len(measured))
         A, B = left.part(own, own), -left.part(own, given)
-        return SymbolicSystem.of_parts(
-            A, B, right.part(lines, own), right.part(lines, given), **settings
-        )
+        C, D = right.part(lines, own), right.part(lines, given)
+        system = SymbolicSystem.of_parts(A, B, C, D, **settings)
+        return replace(system, unknowns=tuple(self.roles.unknowns))
 
     def _require_linear(self, value: Quotient, text: str) -> None:
         orders = {sum(powers[k] for k in self._places) for powers in value.top.monoms()}

@@ -150,16 +150,16 @@ class Notation:
         return tokens
 
     def _order(self, token: Token, above: str | None, below: str | None) -> int:
-        if int(above or 1) != int(below or 1) or int(above or 1) > _HIGHEST_ORDER:
+        if _whole(above) != _whole(below) or _whole(above) > _HIGHEST_ORDER:
             cause = f"a derivative needs the same order above and below, up to {_HIGHEST_ORDER}"
             raise self._source.error(token.offset, cause)
-        return int(above or 1)
+        return _whole(above)
 
     def _name(self, tokens: list[Token], k: int) -> tuple[Token, int]:
         token, text = tokens[k], _joined(tokens, k)
         name, order, end = token.text, 0, k + 1
         if found := _DIFF.match(text):
-            name, order, end = found[1], int(found[2] or 1), k + _count(found)
+            name, order, end = found[1], _whole(found[2]), k + _count(found)
         elif found := _LEIBNIZ.match(text):
             order = self._order(token, found[1] or found[2] or found[3], found[5])
             name, end = found[4], k + _count(found)
@@ -168,7 +168,8 @@ class Notation:
         mark = Mark(name, order, "derivative") if order else None
         argument = _argument(tokens, end)
         if argument and argument[2] in self.indices:
-            shift, end = int(f"{argument[3] or ''}{argument[4] or 0}"), end + _count(argument)
+            shift = _whole(argument[4] or "0") * (-1 if argument[3] == "-" else 1)
+            end += _count(argument)
             is_shift = argument[1] == "[" or argument[2] not in ("t", "s", "z")
             if shift and not is_shift and argument[2] != "t":  # a product, such as K(s + 1)
                 return token, k + 1
@@ -216,6 +217,11 @@ class Notation:
         kinds = ("*", "*"), ("name", OPERATOR), (")", ")")
         result += [prime._replace(kind=kind, text=text) for kind, text in kinds]
         self.has_operator = True
+
+
+def _whole(digits: str | None) -> int:
+    """1 if none is written. Twenty digits are beyond any limit, and `int` refuses thousands."""
+    return int((digits or "1").lstrip("0")[:20] or 0)
 
 
 def _joined(tokens: list[Token], start: int) -> str:

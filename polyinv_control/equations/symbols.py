@@ -14,7 +14,7 @@ from ..matrices.reading import located
 from ..multivariate.quotient import Quotient
 from ..parametric.system import SymbolicSystem
 from ..scalars.variable import Variable, read_timebase
-from .linear import Assembler, Form, Roles, labels, stand_in
+from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, checked_order, labels, stand_in
 
 _SIGNALS = AppliedUndef, sympy.Indexed
 
@@ -49,8 +49,14 @@ def read_sympy_equations(
     reader = _Reader(roles, everything, times.pop() if times else None, read_timebase(dt))
     forms = [reader.form(side, f"equation {k}") for k, side in enumerate(sides, 1)]
     names = [signal_name(x) or str(x) for x in outputs]
+    blocks = {
+        k
+        for k, x in enumerate(equations)
+        if isinstance(x, sympy.Equality) and set(map(signal_name, x.args)) & set(roles.unknowns)
+    }
     return reader.assembler.system(
         forms,
+        blocks,
         [reader.form(x, "an output") for x in measured],
         dt=dt,
         inputs=roles.inputs,
@@ -98,6 +104,8 @@ class _Reader:
                 f"{f'{shifts[0]} is a shift, but ' if shifts else ''}the equations or dt are in "
                 "continuous time too; a dead time is not allowed, and for shifts in t pass dt="
             )
+        if shifts and str(time) == "t" and not everything.has(sympy.Indexed):
+            ask_about_shifts_in_t(dt)
         name = "z" if discrete else "s"
         self._variable = named.get(name, sympy.Symbol(name))
         parameters = symbols - {self._variable, time}
@@ -125,9 +133,12 @@ class _Reader:
                 raise InputError(
                     f"{x} must be a signal at the time, or a whole number of samples from it"
                 )
-            return stand_in(str(signal_name(x))) * self._variable**shift
-        if isinstance(x, sympy.Derivative) and set(x.variables) == {self._time}:
-            return self._variable ** int(x.derivative_count) * self._with_operators(x.expr, term)
+            return stand_in(str(signal_name(x))) * self._variable ** checked_order(int(shift))
+        if isinstance(x, sympy.Derivative) and set(dict(x.variable_count)) == {self._time}:
+            if not x.derivative_count.is_Integer:
+                raise InputError(f"the order of {x} must be a whole number")
+            order = checked_order(int(x.derivative_count))
+            return self._variable**order * self._with_operators(x.expr, term)
         if isinstance(x, sympy.Integral) and set(x.limits) == {(self._time,)}:
             return self._with_operators(x.function, term) / self._variable ** len(x.limits)
         if isinstance(x, sympy.Derivative | sympy.Integral) or (x == self._time != self._variable):

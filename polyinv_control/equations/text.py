@@ -1,5 +1,6 @@
 """Equations as text."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -7,19 +8,23 @@ import sympy
 
 from ..errors import InputError, warn
 from ..language.context import Context
-from ..language.grammar import Parser
+from ..language.grammar import Parser, is_imaginary_suffix
 from ..language.grids import Grid
 from ..language.mentions import NOT_PARAMETERS
 from ..language.statements import declared_symbols, read_labels
 from ..language.symbolic import SymbolicCalculator
-from ..language.tokens import Source, Statement, Token
+from ..language.terms import Term
+from ..language.tokens import Source, Statement, Token, closing
 from ..language.undefined import CONSTANTS
 from ..matrices.reading import located
-from ..multivariate.quotient import Quotient
+from ..multivariate.quotient import Quotient, irreducible
+from ..multivariate.writing import write_quotient
+from ..parametric.models import ask_about_unit
 from ..parametric.system import SymbolicSystem
 from ..scalars.numbers import nearest_float
 from ..scalars.variable import Variable, read_timebase
-from .linear import Assembler, Form, Roles, labels
+from .clearing import has_growing_root
+from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, labels
 from .notation import OPERATOR, Notation, with_plain_primes
 
 SETTINGS = ("inputs", "outputs", "unknowns", "name")
@@ -80,6 +85,22 @@ def _target(tokens: Statement) -> str | None:
     return tokens[0].text if tokens[0].kind == "name" and tokens[1].kind == "=" else None
 
 
+class _Calculator(SymbolicCalculator):
+    """A product of blocks is one block, which loses what cancels in it."""
+
+    def _real_product(self, left: Term, right: Term) -> Term:
+        result, (a, b) = super()._real_product(left, right), map(self.quotient, (left, right))
+        cancelled = a.top.gcd(b.bottom) * b.top.gcd(a.bottom)
+        for factor, _ in irreducible(cancelled)[1] if a and b else []:
+            if has_growing_root(factor, self.ring.variable.is_discrete):
+                warn(
+                    f"the unstable factor {write_quotient(self.ring, Quotient.of(factor))} cancels "
+                    "within an equation, so it is no mode. Give each block an equation to keep it",
+                    UserWarning,
+                )
+        return result
+
+
 class _Reader:
     def __init__(
         self,
@@ -122,16 +143,42 @@ class _Reader:
         self._operator, discrete = self._find_operator(read_timebase(dt))
         variable = Variable.named("z" if discrete else "s")
         self._assembler = Assembler(self._roles, variable, self._parameters())
-        self._calculator = SymbolicCalculator(self._assembler.wide)
+        self._calculator = _Calculator(self._assembler.wide)
         if dt is None and discrete:
             dt = self._period()
+        if any(mark.kind == "shift in t" for mark in self._notation.marks.values()):
+            ask_about_shifts_in_t(dt)
+        self._ask_about_suffixes()
         equations, measured = (list(map(self._form, x)) for x in (self._equations, self._measured))
         names = {
             "inputs": self._roles.inputs,
             "outputs": outputs,
             "name": self._settings.get("name"),
         }
-        return self._assembler.system(equations, measured, dt=dt, **names)
+        blocks = {k for k, tokens in enumerate(self._equations) if self._is_solved(tokens)}
+        return self._assembler.system(equations, blocks, measured, dt=dt, **names)
+
+    def _is_solved(self, tokens: Statement) -> bool:
+        sides = (tokens[0], tokens[1]), (tokens[-2], tokens[-3])
+        return any(x.text in self._roles.unknowns and sign.kind == "=" for x, sign in sides)
+
+    def _ask_about_suffixes(self) -> None:
+        """A letter after a number is a parameter here, also in 2j and in R = 10k."""
+        lines = *self._equations, *self._measured, *self._definitions.values()
+        undeclared = self._names.keys() - {x.name for x in self._settings["syms"]}
+        uses = Counter(token.text for tokens in lines for token in tokens)
+        for tokens in lines:
+            for k, token in enumerate(tokens):
+                if token.text in undeclared and is_imaginary_suffix(tokens, k):
+                    warn(
+                        f"{token.text} was read as a parameter, since equations are real. Write "
+                        f"2*{token.text} to confirm that, or give real and imaginary parts their "
+                        "own equations",
+                        UserWarning,
+                    )
+        for tokens in self._definitions.values():
+            lone = {x.text for x in tokens if x.text in undeclared and uses[x.text] == 1}
+            ask_about_unit(self._source.text[tokens[2].offset : tokens[-1].offset], lone)
 
     def _find_operator(self, dt: float | bool | None) -> tuple[str | None, bool]:
         """The name that stands for the variable, if one does, and whether time is discrete."""
@@ -214,14 +261,8 @@ class _Reader:
                 start = k
 
     def _evaluate(self, tokens: Statement, start: int) -> Grid:
-        for name, opening, inner, closing in zip(
-            tokens, tokens[1:], tokens[2:], tokens[3:], strict=False
-        ):
-            is_call = (name.kind, opening.kind, closing.kind) == (
-                "name",
-                "(",
-                ")",
-            ) and not opening.spaced
+        for name, opening, inner, end in zip(*(tokens[k:] for k in range(4)), strict=False):
+            is_call = name.kind + opening.kind + end.kind == "name()" and not opening.spaced
             if is_call and name.text in self._names and inner.text in self._signals:
                 call = f"{name.text}({inner.text})"
                 cause = (
@@ -229,7 +270,22 @@ class _Reader:
                     f"derivative as {inner.text}', an integral as {inner.text}/s, a product with *"
                 )
                 raise self._source.error(name.offset, cause)
+        tokens = list(self._with_products(tokens))
         return Parser(self._source, tokens, start, Context(self._calculator), self._look_up).grid()
+
+    def _with_products(self, tokens: Statement) -> Iterator[Token]:
+        """A signal cannot be in a denominator, so k/m x is not ambiguous, as k/m c is."""
+        for k, token in enumerate(tokens):
+            factor = tokens[k : closing(tokens, k) + 1]
+            if (
+                k
+                and token.kind in ("name", "(")
+                and tokens[k - 1].kind in _ENDS_AN_OPERAND
+                and tokens[k - 1].offset not in self._notation.calls
+                and any(x.text in self._signals or x.text == OPERATOR for x in factor)
+            ):
+                yield token._replace(kind="*", text="*")
+            yield token
 
     def _look_up(self, token: Token) -> Grid | None:
         name, calculator = token.text, self._calculator

@@ -57,6 +57,18 @@ class Quotient:
             top.derivative(index) * bottom - top * bottom.derivative(index), bottom**2
         )
 
+    def at(self, point: "Quotient") -> "Quotient":
+        """With a value in place of s."""
+
+        def horner(polynomial: fmpz_mpoly) -> Quotient:
+            powers, zero = by_powers(polynomial), 0 * polynomial
+            total = Quotient.of(zero)
+            for k in range(degree(polynomial), -1, -1):
+                total = total * point + Quotient.of(powers.get(k, zero))
+            return total
+
+        return horner(self.top) / horner(self.bottom)
+
     def __bool__(self) -> bool:
         return bool(self.top)
 

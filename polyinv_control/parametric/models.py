@@ -1,13 +1,14 @@
 """What is done alike to a matrix and to a system with parameters."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Container, Mapping
 from typing import Any
 
 import sympy
 
 from ..adapters.spellings import note_spelling, read_symbolic
 from ..delays.matrix import DelayedMatrix
-from ..errors import InputError, InputTypeError
+from ..errors import InputError, InputTypeError, warn
 from ..language.mentions import NOT_PARAMETERS, Mentions
 from ..language.script import Scope
 from ..matrices.exact_fraction import ExactFraction
@@ -18,6 +19,8 @@ from ..systems.system import System
 from .system import SymbolicSystem
 
 Symbolic = SymbolicMatrix | SymbolicSystem
+
+_WITH_UNIT = re.compile(r"\s*[-+]?[0-9.]++(?:[eE][-+]?[0-9]+)?+ *([^\W\d]\w*)")
 
 
 def simplest(x: Symbolic) -> Symbolic | DelayedMatrix | ExactMatrix | ExactFraction | System:
@@ -36,6 +39,16 @@ def parameter_name(key: Any) -> str:
             f"a parameter is given by its name or its SymPy symbol, not by {key!r}"
         )
     return key if isinstance(key, str) else str(key.name)
+
+
+def ask_about_unit(text: str, new_names: Container[str]) -> None:
+    """A value such as 10k or 5 mH is a product with a parameter that nothing else mentions."""
+    if (found := _WITH_UNIT.match(text)) and found[1] in new_names:
+        warn(
+            f"in {found[0].strip()}, {found[1]} was read as a new parameter, not as a prefix or a "
+            "unit. Write a plain number such as 10e3, or confirm the product with *",
+            UserWarning,
+        )
 
 
 def substitute(x: Symbolic, given: Mapping[Any, Any]) -> Symbolic:
@@ -57,6 +70,9 @@ def substitute(x: Symbolic, given: Mapping[Any, Any]) -> Symbolic:
     mentions = Mentions(x.variable, list(x.ring.symbols), takes_lone_name=False, is_chosen=True)
     for name, value in values.items():
         note_spelling(value, name, mentions)
+    new_names = set(mentions.undefined) - x.ring.indices.keys()
+    for text in (value for value in values.values() if isinstance(value, str)):
+        ask_about_unit(text, new_names)
     # A new name in a value can only be a parameter, so it needs no declaration.
     mentions.declared += map(sympy.Symbol, set(mentions.undefined) - set(NOT_PARAMETERS))
     ring = mentions.ring(is_state_space=True)

@@ -77,7 +77,8 @@ def test_a_constraint_with_its_force():
 
 def test_a_shared_capacitor_adds_no_mode():
     text = "R i + (i - j)/(C s) = v; R j + (j - i)/(C s) = 0"
-    system = pc.equations(text, "v", "i j")
+    with pytest.warns(UserWarning, match="one shared state, such as a capacitor"):
+        system = pc.equations(text, "v", "i j")
     assert pc.rational(system) == formula("[R*C*s + 1; 1]/(R (R C s + 2))")
     assert system.subs(R=1, C=1).poles().tolist() == [-2]
 
