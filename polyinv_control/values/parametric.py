@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from numbers import Complex
 from typing import Any, NoReturn, TypeVar
 
 import control
@@ -11,18 +12,20 @@ import sympy
 from ..adapters.to_control import rounded_transfer_function
 from ..errors import InputError, InputTypeError, lacking_values
 from ..matrices.shapes import resolve_index
+from ..matrices.signals import unknown_names
 from ..multivariate.matrix import SymbolicMatrix
 from ..multivariate.writing import to_expression
 from ..parametric.models import parameter_name, simplest, substitute
 from ..parametric.system import SymbolicSystem
 from ..printing.streams import printable
+from ..scalars.numbers import read_number, to_sympy_number
 from .base import core_of, cover
 from .operators import Operand
 from .pickling import reduced
 from .pmd import PMD
 from .polymatrix import PolyMatrix
 from .rational_matrix import RationalMatrix
-from .signatures import ParameterValue, Points, SystemLike
+from .signatures import ParameterValue, SystemLike
 from .symbolic_arguments import symbolic_loop
 
 _Core = TypeVar("_Core", SymbolicMatrix, SymbolicSystem)
@@ -178,19 +181,34 @@ class Parametric(Operand[_Core]):
             raise InputTypeError("give values as in subs(m=2, k=3) or subs({m: 2, k: 3})") from None
         return substitute(self._core, given)
 
-    def __call__(self, x: Points, **options: object) -> NoReturn:
-        """Refuse to evaluate, as that needs the values of all parameters.
+    def __call__(self, x: complex | sympy.Expr, **options: object) -> sympy.Matrix | sympy.Expr:
+        """Give the variable a value, and keep the parameters.
 
         Parameters
         ----------
-        x, options
-            What the numeric types take. Call the result of `subs` with them.
+        x : complex or SymPy expression
+            One value of s or z, which is read exactly.
+        options
+            These are for numbers, so they need `subs` first. So does a list of points.
 
         Returns
         -------
-        NoReturn
+        sympy.Matrix or sympy.Expr
+            The matrix there. A system with one input and one output gives its entry alone.
+
+        Examples
+        --------
+        >>> import polyinv_control as pc
+        >>> pc.rational("syms k; k/(s + 2)")(0)
+        Matrix([[k/2]])
         """
-        raise lacking_values(self.parameters, "evaluation")
+        if options or not isinstance(x, Complex | sympy.Expr):
+            raise lacking_values(self.parameters, "evaluation")
+        if not isinstance(x, sympy.Expr):
+            parts = (to_sympy_number(read_number(part)) for part in (x.real, x.imag))
+            x = next(parts) + sympy.I * next(parts)
+        values = self.to_sympy().xreplace({self._core.variable.shown: x})
+        return values[0] if isinstance(self, ParametricPMD) and self.shape == (1, 1) else values
 
     def __getattr__(self, name: str) -> Any:
         """A method of the numeric types says what it lacks, also when python-control calls it."""
@@ -292,6 +310,11 @@ class ParametricPMD(Parametric[SymbolicSystem], covers=SymbolicSystem):
         """The matrix through which the inputs reach the outputs directly."""
         return _public(self._core.D)
 
+    @property
+    def unknowns(self) -> list[str]:
+        """The names of the unknowns, in the order of the columns of A and of initial values."""
+        return unknown_names(self._core.unknowns, self._core.A.shape[0])
+
     def feedback(
         self, other: SystemLike = 1, sign: float = -1, *, minimal: bool = True
     ) -> ParametricPMD | PMD:
@@ -332,6 +355,7 @@ class ParametricPMD(Parametric[SymbolicSystem], covers=SymbolicSystem):
             f"parameters: {', '.join(map(str, self.parameters))}",
             f"inputs: {self.input_labels}",
             f"outputs: {self.output_labels}",
+            *([f"unknowns: {self.unknowns}"] if self._core.unknowns else []),
         ]
         parts = zip("ABCD", self._core.parts, strict=True)
         return printable("\n".join(lines + [f"{name} =\n{part}" for name, part in parts]))

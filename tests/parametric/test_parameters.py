@@ -110,7 +110,7 @@ def test_printing():
         control.poles,
         lambda x: x.poles(),
         lambda x: x.step_response(),
-        lambda x: x(1j),
+        lambda x: x([1j, 2j]),
         lambda x: x.to_tf(),
         lambda x: pc.pmd(x, tol=1e-10),
         lambda x: pc.save(x, "never.mat"),
