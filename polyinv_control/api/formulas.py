@@ -10,7 +10,9 @@ import sympy
 from ..equations.symbols import read_sympy_equations, signal_name
 from ..equations.text import read_equations
 from ..errors import InputError, InputTypeError
+from ..parametric.characteristic import ask_about_zeros
 from ..parametric.models import simplest
+from ..parametric.noise import warn_of_noise_in_range
 from ..parametric.stability import stable_intervals
 from ..values.base import cover
 from ..values.parametric import ParametricPMD
@@ -108,6 +110,13 @@ def stable_range(x: SystemLike) -> list[tuple[float, float]]:
     list of (low, high)
         The open intervals, in rising order. Each end is correctly rounded, or infinite.
 
+    Warns
+    -----
+    UserWarning
+        If a quotient such as `1 + K/(s+1)^3` may be meant as a characteristic equation.
+    AccuracyWarning
+        If the verdict rests on the rounding of computed data.
+
     Examples
     --------
     >>> import polyinv_control as pc
@@ -120,4 +129,7 @@ def stable_range(x: SystemLike) -> list[tuple[float, float]]:
             'stable_range needs one parameter, but has none; declare it, as in parameters="K". '
             "For a numeric system, use analyze()"
         )
-    return stable_intervals(model)
+    intervals = stable_intervals(model)
+    ask_about_zeros(model)
+    warn_of_noise_in_range(model, intervals)
+    return intervals

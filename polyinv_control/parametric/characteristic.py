@@ -2,9 +2,9 @@
 
 from flint import fmpz_mpoly
 
-from ..errors import SingularMatrixError
+from ..errors import SingularMatrixError, warn
 from ..multivariate.matrix import SymbolicMatrix
-from ..multivariate.quotient import common_denominator
+from ..multivariate.quotient import common_denominator, degree, irreducible
 from ..systems.description import SINGULAR
 from .division import determinant
 from .system import SymbolicSystem
@@ -21,3 +21,23 @@ def characteristic(x: SymbolicMatrix | SymbolicSystem) -> fmpz_mpoly:
     if not (det := determinant(parts[0])):
         raise SingularMatrixError(SINGULAR)
     return det.top * common_denominator((entry for part in parts for entry in part.entries), one)
+
+
+def ask_about_zeros(x: SymbolicMatrix | SymbolicSystem) -> None:
+    """A quotient such as 1 + K G or 1 - a z^-1 may be meant as a characteristic equation."""
+    if isinstance(x, SymbolicSystem) or x.shape[0] != x.shape[1]:
+        return
+    if not (x.is_transfer or not x.is_polynomial) or not _moves(top := (det := determinant(x)).top):
+        return
+    if degree(top) >= degree(det.bottom) or not _moves(characteristic(x)):
+        warn(
+            "this quotient was taken as a transfer function, whose poles count; pmd(rational(x)) "
+            "confirms that. For the roots of the characteristic equation x = 0, give pmd(x, 1)",
+            UserWarning,
+        )
+
+
+def _moves(polynomial: fmpz_mpoly) -> bool:
+    """Whether a root depends on a parameter."""
+    factors = irreducible(polynomial)[1] if polynomial else []
+    return any(degree(factor) > 0 and any(factor.degrees()[1:]) for factor, _ in factors)

@@ -1,0 +1,48 @@
+"""The noise warning for a verdict on a model with a parameter."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from flint import fmpq, fmpq_poly
+
+from ..computed.screen.digits import looks_computed
+from ..computed.screen.noise import NoiseChecks
+from ..errors import SingularMatrixError
+from ..multivariate.matrix import SymbolicMatrix
+from ..multivariate.substitution import Substitution
+from ..scalars.numbers import read_number
+from .system import SymbolicSystem
+
+# Short, so that they add no noise of their own, and unlikely to be special values.
+_TRIALS = 1.37, -1.37, 1370.0, -1370.0, 0.00137, -0.00137
+_SHARE = 0.437  # of the way through a stable interval
+_ADVICE = (
+    "write what is exact as fractions or as products of parameters; subs(...).analyze(tol=1e-10) "
+    "judges one value to within the noise"
+)
+
+
+def warn_of_noise_in_range(
+    x: SymbolicMatrix | SymbolicSystem, intervals: Sequence[tuple[float, float]]
+) -> None:
+    """Run the checks of a numeric system, in each stable interval and at a few other values."""
+    parts = x.parts if isinstance(x, SymbolicSystem) else (x,)
+    data = [
+        fmpq_poly([fmpq(value, entry.bottom.leading_coefficient()) for value in side.coeffs()])
+        for part in parts
+        for entry in part.entries
+        for side in (entry.top, entry.bottom)
+    ]
+    if not looks_computed(data):
+        return
+    if isinstance(x, SymbolicMatrix):
+        is_A = x.is_polynomial and not x.is_transfer
+        x = SymbolicSystem.of_parts(x, None, None, None) if is_A else SymbolicSystem.standing_for(x)
+    inner = [low + _SHARE * (high - low) for low, high in intervals if high - low < float("inf")]
+    for value in (*inner, *_TRIALS):
+        number = x.ring.number(read_number(float(f"{value:.4g}")))
+        with suppress(SingularMatrixError):
+            system = x.substituted(Substitution(x.ring, {x.parameters[0].name: number})).numeric()
+            checks = NoiseChecks(system.model, x.is_fraction, data=data)
+            if checks.warn(cancellation=x.is_fraction, stability=True, advice=_ADVICE):
+                return
