@@ -1,4 +1,4 @@
-"""Every call that release 0.1.0 accepted is still accepted, with the same meaning."""
+"""Every call that a release accepted is still accepted, with the same meaning."""
 
 import contextlib
 import inspect
@@ -6,11 +6,11 @@ import json
 import pkgutil
 import re
 import tomllib
-from functools import cache
 from pathlib import Path
 
 import control
 import pytest
+from released_results import record, today
 from shared_data import SHARED
 
 import polyinv_control as pc
@@ -18,6 +18,7 @@ import polyinv_control as pc
 TESTS = Path(__file__).resolve().parents[1]
 OWN = json.loads((TESTS / "data" / "release-0.1.0" / "interface.json").read_text())
 PUBLISHED = SHARED / "released" / "interface.json"
+PUBLISHED_LATER = SHARED / "released" / "0.2.0" / "interface.json"
 # The published record names a returned type by the call that gives it.
 RETURNED = {
     "analyze()": "Analysis",
@@ -25,6 +26,7 @@ RETURNED = {
     "fundamental_sequence()": "LaurentSequence",
     "inverse_nyquist_response()": "NyquistArray",
     "step_response()": "SingularResponse",
+    "margins()": "Margins",
 }
 A = "[s + 1, 1; 0, s + 2]"
 PLANT = "[4/(s+1), 1/(s+2); 1/(s+3), 5/(s+2)]"
@@ -46,33 +48,16 @@ PLOT_KEYWORDS = {
 }
 
 
-@cache
-def samples():
-    system = pc.pmd(A)
-    return {
-        "": pc,
-        "PolyMatrix": pc.polymatrix(A),
-        "RationalMatrix": pc.rational(PLANT),
-        "PMD": system,
-        "Analysis": system.analyze(),
-        "Descriptor": system.to_descriptor(),
-        "Structure": pc.structure(A),
-        "LaurentSequence": pc.fundamental_sequence(A),
-        "NyquistArray": pc.inverse_nyquist_response(pc.rational(PLANT), [1, 2]),
-        "SingularResponse": system.step_response([0, 1]),
-    }
-
-
 def find(name):
     owner, _, member = name.rpartition(".")
-    return getattr(samples()[RETURNED.get(owner, owner)], member)
+    return getattr(today()[1][RETURNED.get(owner, owner)] if owner else pc, member)
 
 
-def recorded(section):
-    cases = [pytest.param(*item, id=f"own-{item[0]}") for item in OWN[section].items()]
-    if not PUBLISHED.exists():
-        return [*cases, pytest.param("", [], marks=pytest.mark.skip(reason=f"no {PUBLISHED}"))]
-    published = json.loads(PUBLISHED.read_text())[section]
+def recorded(section, own=OWN, path=PUBLISHED):
+    cases = [pytest.param(*item, id=f"own-{item[0]}") for item in own.get(section, {}).items()]
+    if not path.exists():
+        return [*cases, pytest.param("", [], marks=pytest.mark.skip(reason=f"no {path}"))]
+    published = json.loads(path.read_text())[section]
     return cases + [pytest.param(*item, id=f"published-{item[0]}") for item in published.items()]
 
 
@@ -87,16 +72,18 @@ def as_called(name, parameters):
 def breaks(function, parameters):
     """The ways in which `function` no longer takes the calls that `parameters` allowed."""
     now = inspect.signature(function).parameters
-    positional = [p.name for p in now.values() if p.kind is p.POSITIONAL_OR_KEYWORD]
+    positional = [p.name for p in now.values() if p.kind <= p.POSITIONAL_OR_KEYWORD]
     takes_any_keyword = any(p.kind is p.VAR_KEYWORD for p in now.values())
     found = []
     for place, (name, kind, default) in enumerate(parameters):
-        if name not in now:
+        if kind.startswith("VAR_"):
+            found += [f"*{name} is gone"] * all(p.kind.name != kind for p in now.values())
+        elif name not in now:
             if not (kind == "KEYWORD_ONLY" and takes_any_keyword):
                 found.append(f"{name} is gone")
-        elif now[name].kind is inspect.Parameter.POSITIONAL_ONLY:
+        elif kind != "POSITIONAL_ONLY" == now[name].kind.name:
             found.append(f"{name} cannot be named")
-        elif kind == "POSITIONAL_OR_KEYWORD" and positional[place : place + 1] != [name]:
+        elif kind != "KEYWORD_ONLY" and positional[place : place + 1] != [name]:
             found.append(f"{name} has moved")
         elif default is not None and now[name].default is inspect.Parameter.empty:
             found.append(f"{name} is required")
@@ -128,6 +115,28 @@ def test_a_released_name_exists_and_takes_its_calls(name, parameters):
 
 
 @pytest.mark.parametrize(
+    ("name", "parameters"), recorded("names", record("interface"), PUBLISHED_LATER)
+)
+def test_a_name_of_the_second_release_exists_and_takes_its_calls(name, parameters):
+    member = find(name)
+    assert member is not None or not name.endswith("__")
+    assert "." in name or name in pc.__all__
+    if parameters is not None:
+        assert breaks(member, [p for p in parameters if p[0] not in ("self", "cls")]) == []
+
+
+@pytest.mark.parametrize(("name", "bases"), record("interface")["bases"].items())
+def test_a_released_type_keeps_its_base_classes(name, bases):
+    samples = today()[1]
+    assert type(samples[name]) is getattr(pc, name, type(samples[name]))
+    for base in bases:
+        kind = pkgutil.resolve_name(base) if ":" in base else type(samples[base])
+        assert isinstance(samples[name], kind)
+    for other in ("PolyMatrix", "RationalMatrix", "PMD", "ParametricMatrix", "DelayMatrix"):
+        assert isinstance(samples[name], getattr(pc, other)) == (other in (name, *bases))
+
+
+@pytest.mark.parametrize(
     ("function", "expected"),
     [
         (lambda a, b=1, new=0, *, c=2, newer=0: 0, []),
@@ -138,7 +147,7 @@ def test_a_released_name_exists_and_takes_its_calls(name, parameters):
         (lambda a, b, *, c=2: 0, ["b is required"]),
         (lambda a, b=1, *, c=3: 0, ["c has another default"]),
         (lambda a, b=1, *, c=2, new: 0, ["new is required"]),
-        (lambda a, /, b=1, *, c=2: 0, ["a cannot be named", "b has moved"]),
+        (lambda a, /, b=1, *, c=2: 0, ["a cannot be named"]),
     ],
 )
 def test_the_comparison_tells_a_break_from_an_addition(function, expected):
@@ -177,7 +186,9 @@ def test_update_names_changes_only_what_it_is_given():
     assert (system.name, system.input_labels, system.output_labels) == ("lag", ["push"], ["place"])
 
 
-@pytest.mark.parametrize(("command", "flags"), recorded("flags"))
+@pytest.mark.parametrize(
+    ("command", "flags"), recorded("flags") + recorded("flags", {}, PUBLISHED_LATER)
+)
 def test_a_released_command_has_its_flags(command, flags, capsys):
     project = tomllib.loads((TESTS.parent / "pyproject.toml").read_text())["project"]
     polyinv = pkgutil.resolve_name(project["scripts"]["polyinv"])
