@@ -9,7 +9,6 @@ While there are R_j, this is forward substitution in the Toeplitz system (4.12);
 the ARMA recurrence (4.23).
 """
 
-import threading
 from numbers import Integral
 from typing import Any
 
@@ -40,6 +39,9 @@ class Expansion:
             step, powers, weights = -1, range(top.degree, -1, -1), bottom.coeffs()[::-1]
             order = matrix.excess
         else:
+            # Each coefficient gains the point's bits for each power; FLINT holds about 8 copies.
+            bits = point.height_bits() if point else 0
+            limits.require_memory(matrix.degree**2 * bits, "the expansion about this point")
             top, bottom = top.map(lambda entry: entry(X + point)), bottom(X + point)
             first = min((valuation(entry) for row in top.rows for entry in row if entry), default=0)
             step, powers = 1, range(first, top.degree + 1)
@@ -49,8 +51,7 @@ class Expansion:
         """The power of the first nonzero term."""
         self._step = step  # what the power changes by from one term to the next
         self._top, self._top_powers, self._weights = top, powers, weights
-        self._terms: list[fmpq_mat] = []
-        self._lock = threading.Lock()
+        self._terms: dict[int, fmpq_mat] = {}
 
     def polynomial_part(self) -> ExactMatrix:
         """What is left of the matrix without its strictly proper part."""
@@ -87,19 +88,17 @@ class Expansion:
         settled = max(len(self._top_powers), len(self._weights) - 1)  # only ARMA from here on
         if index < 0 or (index >= settled and len(self._weights) == 1):
             return fmpq_mat(*self.shape)
-        with self._lock:
-            is_far = index > max(len(self._terms), settled) + _LONGEST_WALK
-            while len(self._terms) <= (settled if is_far else index):
-                self._terms.append(self._next_term())
-            return self._far_term(index, settled) if is_far else self._terms[index]
+        is_far = index > max(len(self._terms), settled) + _LONGEST_WALK
+        while (j := len(self._terms)) <= (settled if is_far else index):
+            self._terms[j] = self._next_term(j)  # another thread would store the same
+        return self._far_term(index, settled) if is_far else self._terms[index]
 
-    def _next_term(self) -> fmpq_mat:
-        j = len(self._terms)
+    def _next_term(self, j: int) -> fmpq_mat:
         in_start = j < len(self._top_powers)
         total = self._top.coefficient(self._top_powers[j]) if in_start else fmpq_mat(*self.shape)
-        for weight, term in zip(self._weights[1:], reversed(self._terms), strict=False):
+        for back, weight in enumerate(self._weights[1 : j + 1], 1):
             if weight:
-                total -= term * weight
+                total -= self._terms[j - back] * weight
         return total / self._weights[0]
 
     def _far_term(self, index: int, settled: int) -> fmpq_mat:

@@ -1,12 +1,13 @@
 """Keeps BLAS on one thread while an engine decides how the cores are used."""
 
 import os
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
+
+from .locks import BLAS
 
 _Limits = list[tuple[Any, int]]  # libraries, each with the number of threads that it had
 
@@ -18,16 +19,11 @@ class _Hold:
     """
 
     def __init__(self) -> None:
-        self._lock = threading.RLock()
         self._libraries: list[Any] | None = None
         self._shared: _Limits = []
         self._callers: dict[object, _Limits] = {}
         if hasattr(os, "register_at_fork"):
-            os.register_at_fork(
-                before=self._lock.acquire,
-                after_in_parent=self._lock.release,
-                after_in_child=self._forget_callers,
-            )
+            os.register_at_fork(after_in_child=self._forget_callers)
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
@@ -39,7 +35,7 @@ class _Hold:
             self._leave(caller)
 
     def _enter(self, caller: object) -> None:
-        with self._lock:
+        with BLAS:
             if self._libraries is None:
                 self._libraries = ThreadpoolController().select(user_api="blas").lib_controllers
             own = self._callers[caller] = []
@@ -49,7 +45,7 @@ class _Hold:
                     _set_threads(library, 1)
 
     def _leave(self, caller: object) -> None:
-        with self._lock:
+        with BLAS:
             _restore(self._callers.pop(caller, []))
             if not self._callers:
                 _restore(self._shared)
@@ -58,7 +54,6 @@ class _Hold:
         """A forked process never finishes the calls that were under way in its parent."""
         for caller in list(self._callers):
             self._leave(caller)
-        self._lock.release()
 
 
 def _is_shared(library: Any) -> bool:

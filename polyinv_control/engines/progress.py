@@ -1,9 +1,10 @@
 """One progress bar for a whole call."""
 
 import sys
-import threading
 import time
 from typing import Any
+
+from .locks import BARS
 
 # Work that ends sooner shows no bar unless one was asked for, so quick calls print nothing.
 _QUIET_SECONDS = 1.0
@@ -17,7 +18,6 @@ class Progress:
         self._due = time.monotonic() + (_QUIET_SECONDS if show is None else 0.0)
         self._expected = self._done = 0
         self._bar: Any = None
-        self._lock = threading.Lock()
 
     def expect(self, steps: int) -> None:
         """Announce more steps."""
@@ -27,7 +27,7 @@ class Progress:
         """Count finished steps; safe from any thread."""
         if not self._visible:
             return
-        with self._lock:
+        with BARS:  # it covers tqdm's own lock, and its import
             self._done += steps
             if self._bar is not None:
                 self._bar.total = self._expected
@@ -38,7 +38,8 @@ class Progress:
     def close(self) -> None:
         """Take the bar away."""
         if self._bar is not None:
-            self._bar.close()
+            with BARS:
+                self._bar.close()
 
 
 def _new_bar(total: int, done: int) -> Any:

@@ -1,6 +1,7 @@
 """Values of polynomials and their quotients: in floats where that is safe, else in balls."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -79,22 +80,20 @@ def _checked_sums(powers: Array, coefficients: Floats) -> tuple[Array, Array]:
 def evaluate_ratio(ratio: Ratio, points: Array) -> Array:
     """Complex values that are right to float64's precision, however much cancels."""
     numerator, denominator = ratio
-    values = np.empty(len(points), dtype=np.complex128)
-    pending, bits = list(range(len(points))), _FIRST_BITS
-    while pending:
-        with working_precision(bits):
-            # Integer coefficients make the arithmetic exact in the end, so that zeros are found.
-            top, bottom = acb_poly(numerator.numer()), acb_poly(denominator.numer())
-            scale = acb(denominator.denom()) / acb(numerator.denom())
-            unresolved = []
-            for index in pending:
-                point = acb(complex(points[index]))
-                divisor = bottom(point)
-                if divisor.is_zero():
-                    values[index] = POLE
-                elif (value := top(point) * scale / divisor).rel_accuracy_bits() >= _SURE_BITS:
-                    values[index] = complex(value)
-                else:
-                    unresolved.append(index)
-        pending, bits = unresolved, 2 * bits
-    return values
+    # Integer coefficients make the arithmetic exact in the end, so that zeros are found.
+    parts = numerator.numer(), denominator.numer()
+    in_balls = cache(lambda _bits: [acb_poly(part) for part in parts])
+
+    def value_at(point: acb) -> complex:
+        bits = _FIRST_BITS
+        while True:
+            with working_precision(bits):
+                top, bottom = (part(point) for part in in_balls(bits))
+                if bottom.is_zero():
+                    return POLE
+                value = top * denominator.denom() / (bottom * numerator.denom())
+                if value.rel_accuracy_bits() >= _SURE_BITS:
+                    return complex(value)
+            bits *= 2
+
+    return np.array([value_at(acb(complex(point))) for point in points], dtype=np.complex128)

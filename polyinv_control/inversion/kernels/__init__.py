@@ -4,6 +4,7 @@ import importlib
 from functools import cache
 
 from ...engines.base import Engine
+from ...engines.locks import IMPORTS
 from ...errors import EngineError
 
 
@@ -25,8 +26,9 @@ class NoKernelsError(EngineError):
 def obstacle(*modules: str) -> str | None:
     """Load or compile these kernel modules. Return what prevents that, or None on success."""
     try:
-        for module in modules:
-            importlib.import_module(f"{__name__}.{module}")
+        with IMPORTS:  # it covers numba's own locks, as kernels compile only on import
+            for module in modules:
+                importlib.import_module(f"{__name__}.{module}")
     except Exception as error:  # a numba that does not suit NumPy or LLVM raises nearly anything
         return f"{type(error).__name__}: {error}"
     return None
