@@ -6,9 +6,10 @@ import scipy.linalg
 from ..aliases import Array, Floats
 from ..engines.blas import single_threaded_blas
 from ..matrices.exact_matrix import ExactMatrix
+from ..scalars.long_calls import interruptibly
 
-# LAPACK cannot be interrupted, and QZ takes about a minute at this size.
-_LARGEST_PENCIL = 2000
+_LARGEST_PENCIL = 2000  # QZ takes about a minute at this size
+_QR_SECONDS, _QZ_SECONDS = 1e-9, 8e-9  # for each size^3
 # Enough for a dense matrix; a sparse one is left somewhat less even.
 _BALANCING_SWEEPS = 8
 # Division by a matrix this well conditioned loses few digits, and QR is faster than QZ.
@@ -67,7 +68,9 @@ def _companion(coefficients: Floats) -> tuple[Floats, Floats]:
 def _pencil_eigenvalues(F: Floats, E: Floats) -> Array:
     diagonal = np.diag(E)
     if np.count_nonzero(diagonal) == np.count_nonzero(E) == len(E):
-        return np.linalg.eigvals(F / diagonal[:, None])
-    if np.linalg.cond(E, 1) < _LARGEST_CONDITION:
-        return np.linalg.eigvals(np.linalg.solve(E, F))
-    return np.asarray(scipy.linalg.eigvals(F, E))
+        F = F / diagonal[:, None]
+    elif np.linalg.cond(E, 1) < _LARGEST_CONDITION:
+        F = np.linalg.solve(E, F)
+    else:
+        return np.asarray(interruptibly(_QZ_SECONDS * len(F) ** 3, scipy.linalg.eigvals, F, E))
+    return np.asarray(interruptibly(_QR_SECONDS * len(F) ** 3, np.linalg.eigvals, F))

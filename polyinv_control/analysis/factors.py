@@ -5,6 +5,7 @@ from functools import lru_cache
 from flint import fmpq_poly, fmpz, fmpz_poly
 
 from ..engines.long_work import announce
+from ..scalars.long_calls import interruptibly
 
 Factors = tuple[tuple[fmpz_poly, int], ...]
 
@@ -12,6 +13,7 @@ Factors = tuple[tuple[fmpz_poly, int], ...]
 _CACHED_POLYNOMIALS = 64
 # Measured on characteristic polynomials, for each (degree * bits of the coefficients)^1.3.
 _FACTORING_SECONDS = 2.5e-9
+_SPLITTING_SECONDS = 2e-6  # modulo a prime, for each degree^2, however short the coefficients are
 
 
 def forget_factors() -> None:
@@ -43,5 +45,6 @@ def _irreducible(coefficients: tuple[fmpz, ...]) -> Factors:
     polynomial = fmpz_poly(list(coefficients))
     degree = max(polynomial.degree(), 0)
     seconds = _FACTORING_SECONDS * (degree * polynomial.height_bits()) ** 1.3
+    seconds += _SPLITTING_SECONDS * degree**2
     announce(seconds, f"factoring a polynomial of degree {degree}")
-    return tuple(polynomial.factor()[1])
+    return tuple(interruptibly(seconds, fmpz_poly.factor, polynomial)[1])

@@ -5,6 +5,7 @@ from flint import fmpz_mat, nmod_mat
 
 from ..aliases import Array
 from ..matrices.exact_matrix import ExactMatrix
+from ..scalars.long_calls import eliminating
 from ..scalars.polynomials import WITNESS_PRIME, common_factor, exact_quotient, integer_scale
 
 
@@ -58,4 +59,4 @@ def _nullity(bands: list[Array], width: int, degree: int, at_least: int) -> int:
     toeplitz = fmpz_mat(rows)
     at_most = columns - int(nmod_mat(toeplitz, WITNESS_PRIME).rank())
     is_settled = at_most == max(at_least, columns - len(rows))
-    return at_most if is_settled else columns - int(toeplitz.rank())
+    return at_most if is_settled else columns - int(eliminating(toeplitz, "rank"))

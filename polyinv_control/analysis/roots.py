@@ -11,7 +11,8 @@ from flint import acb, arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 from ..aliases import Array
 from ..engines.long_work import announce
 from ..errors import RangeError
-from ..scalars.numbers import binary_value, nearest_float
+from ..scalars.long_calls import isolated_roots, search_seconds
+from ..scalars.numbers import binary_value, exact_value, nearest_float
 from ..scalars.polynomials import X
 from ..scalars.precision import working_precision
 from .factors import forget_factors, irreducible_factors, squarefree_factors
@@ -25,8 +26,6 @@ _GUARD_BITS = 32
 _CACHED_FACTORS = 1024
 # Below this degree, FLINT's own root finder is done before the estimates are.
 _LEAST_REFINED_DEGREE = 12
-# Measured for FLINT's root finder, for each degree^3.5; it varies threefold with the roots.
-_SEARCH_SECONDS = 1e-8
 
 Estimates = Callable[[], Array]
 """Gives approximate roots of a polynomial or of a multiple of it; some may be infinite."""
@@ -122,7 +121,7 @@ def _find_balls(factor: fmpz_poly, bits: int, estimates: Estimates | None) -> li
     if is_large and estimates and (balls := refined_roots(factor, estimates(), bits)):
         return balls
     parts = irreducible_factors(fmpq_poly(factor))
-    seconds = _SEARCH_SECONDS * sum(part.degree() ** 3.5 for part, _ in parts)
+    seconds = sum(search_seconds(part) for part, _ in parts)
     announce(seconds, f"finding {factor.degree()} certified roots")
     return [ball for part, _ in parts for ball in _searched_roots(part, bits)]
 
@@ -148,8 +147,7 @@ def _searched_roots(factor: fmpz_poly, bits: int) -> list[acb]:
     """By FLINT's root finder, for a factor with no root on the imaginary axis."""
     precision = bits + _GUARD_BITS
     while True:
-        with working_precision(precision):
-            balls = [ball for ball, _ in factor.complex_roots()]
+        balls = isolated_roots(factor, precision)
         if all(is_accurate(ball, bits) for ball in balls):
             return balls
         precision *= 2
@@ -165,7 +163,8 @@ def _rounded_roots(factor: fmpz_poly, estimates: Estimates | None) -> list[compl
         ties = [tie for b in balls if b.imag.is_zero() and (tie := _tie_within(b.real))]
         if not ties:
             return [
-                complex(*(nearest_float(_exact(x.mid())) for x in (b.real, b.imag))) for b in balls
+                complex(*(nearest_float(exact_value(x.mid())) for x in (b.real, b.imag)))
+                for b in balls
             ]
         for tie in ties:
             if factor(tie) == 0:  # no precision would decide this one
@@ -176,16 +175,11 @@ def _rounded_roots(factor: fmpz_poly, estimates: Estimates | None) -> list[compl
 
 def _tie_within(part: arb) -> fmpq | None:
     """The point halfway between two floats, if the ends of the ball round to different ones."""
-    middle, radius = _exact(part.mid()), _exact(part.rad())
+    middle, radius = exact_value(part.mid()), exact_value(part.rad())
     low, high = nearest_float(middle - radius), nearest_float(middle + radius)
     if low == high or math.isinf(low) or math.isinf(high):
         return None
     return (binary_value(low) + binary_value(high)) / 2
-
-
-def _exact(point: arb) -> fmpq:
-    mantissa, exponent = point.man_exp()
-    return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
 def _count_by_axis(balls: tuple[acb, ...]) -> RootCount:

@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, nmod_mat
 
 from ..aliases import Floats
+from ..scalars.long_calls import eliminating
 from ..scalars.numbers import nearest_float
 from ..scalars.polynomials import WITNESS_PRIME
 
@@ -21,7 +22,8 @@ def rank(matrix: fmpq_mat) -> int:
     if full == 0:
         return 0
     integers, _ = matrix.numer_denom()
-    return int(full if nmod_mat(integers, WITNESS_PRIME).rank() == full else integers.rank())
+    is_full = nmod_mat(integers, WITNESS_PRIME).rank() == full
+    return int(full if is_full else eliminating(integers, "rank"))
 
 
 def pivot_columns(echelon: fmpq_mat | nmod_mat, count: int) -> list[int]:
@@ -37,7 +39,7 @@ def pivot_columns(echelon: fmpq_mat | nmod_mat, count: int) -> list[int]:
 def dependencies(vectors: Sequence[Sequence[fmpq]]) -> dict[int, dict[int, fmpq]]:
     """Each vector that depends on earlier ones, as `{index: {earlier index: weight}}`."""
     columns = fmpq_mat(len(vectors), len(vectors[0]), [x for row in vectors for x in row])
-    echelon, count = columns.transpose().rref()
+    echelon, count = eliminating(columns.transpose(), "rref")
     pivots = pivot_columns(echelon, count)
     return {
         index: {pivot: echelon[k, index] for k, pivot in enumerate(pivots) if echelon[k, index]}

@@ -22,6 +22,7 @@ from ..matrices.shapes import describe, require_square
 from ..multivariate.matrix import SymbolicMatrix, identity, in_one_ring, zeros
 from ..multivariate.quotient import Quotient, degree
 from ..multivariate.substitution import at_a_point
+from ..scalars.long_calls import interruptibly
 from . import kronecker, minors
 from .problem import Problem, Solution, cleared, without_denominators
 
@@ -29,6 +30,7 @@ _MINORS = "minors"
 # Planning the minors of a dense matrix takes longer than such an interpolation itself.
 _DENSE_SIZE, _QUICK_SECONDS = 10, 2.0
 _SHORT_DENOMINATOR = 500  # terms; up to here a gcd is quicker than a proof that none is needed
+_GCD_SECONDS = 5e-6  # for each term
 
 
 def determinant(A: SymbolicMatrix, options: Options = DEFAULTS) -> Quotient:
@@ -167,10 +169,15 @@ def _entries(
         top = numerator[i][j]
         # The order at a point is never higher, so then no common factor can hold the variable.
         is_proven = bool(top) and orders.get((i, j)) == degree(det)
-        common = _constant_factor(top, det) if is_proven else top.gcd(det)
+        common = _constant_factor(top, det) if is_proven else _gcd(top, det)
         entry, scale = Quotient.without(top, det, common), outputs[i] * inputs[j]
         entries.append(entry if scale.is_one() else entry / Quotient.of(scale))
     return entries
+
+
+def _gcd(first: fmpz_mpoly, second: fmpz_mpoly) -> fmpz_mpoly:
+    seconds = _GCD_SECONDS * (len(first) + len(second))
+    return interruptibly(seconds, fmpz_mpoly.gcd, first, second)
 
 
 def _orders_at_a_point(problem: Problem) -> dict[tuple[int, ...], int]:

@@ -6,18 +6,21 @@ tells. Between those critical values one exact test decides.
 """
 
 import math
-from itertools import pairwise
+from itertools import count, islice, pairwise
 from typing import NamedTuple
 
-from flint import arb, fmpq, fmpq_poly, fmpz_mpoly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_mpoly, fmpz_poly
 
+from ..analysis.factors import irreducible_factors
 from ..analysis.roots import is_stable
+from ..engines.long_work import FEWER_DIGITS, Pace
 from ..errors import InputError, RangeError
 from ..multivariate.matrix import SymbolicMatrix
 from ..multivariate.quotient import by_powers
 from ..multivariate.ring import univariate
-from ..scalars.numbers import nearest_float
-from ..scalars.precision import working_precision
+from ..scalars.long_calls import isolated_roots
+from ..scalars.numbers import exact_value, nearest_float
+from ..scalars.polynomials import ONE, X
 from .characteristic import characteristic
 from .system import SymbolicSystem
 
@@ -44,7 +47,7 @@ def stable_intervals(x: SymbolicMatrix | SymbolicSystem) -> list[tuple[float, fl
     polynomial = characteristic(x)
     own = _coefficients(polynomial, index)
     mapped = _coefficients(_to_half_plane(polynomial), index) if discrete else own
-    crossing = _crossing(mapped, polynomial, index)
+    crossing = _crossing(mapped)
     if not crossing or len(mapped) < len(own):  # a root lies on the boundary, or has a mirror image
         return []
     criticals = _real_roots(crossing * mapped[-1] * own[-1])
@@ -55,12 +58,7 @@ def stable_intervals(x: SymbolicMatrix | SymbolicSystem) -> list[tuple[float, fl
     was_stable = False
     for k, value in enumerate(samples):
         stable = is_stable(fmpq_poly([coefficient(value) for coefficient in own]), discrete)
-        if (
-            stable
-            and was_stable
-            and not discrete
-            and _survives(own, criticals[k - 1], polynomial, index)
-        ):
+        if stable and was_stable and not discrete and _survives(own, criticals[k - 1]):
             intervals[-1] = intervals[-1][0], ends[k + 1]
         elif stable:
             intervals.append((ends[k], ends[k + 1]))
@@ -80,27 +78,33 @@ def _to_half_plane(polynomial: fmpz_mpoly) -> fmpz_mpoly:
     return sum(part * (1 + s) ** k * (1 - s) ** (max(powers) - k) for k, part in powers.items())
 
 
-def _crossing(coefficients: list[fmpz_poly], like: fmpz_mpoly, index: int) -> fmpz_poly:
+def _crossing(coefficients: list[fmpz_poly]) -> fmpz_poly:
     """It vanishes where a root is zero or two roots add up to zero, as they do on the axis."""
     if len(coefficients) <= 2:
         return coefficients[0]
-    s, parameter = like.context().gen(0), like.context().gen(index)
-    even, odd = (
-        sum(
-            (
-                x * parameter**j * s**k
-                for k, part in enumerate(half)
-                for j, x in enumerate(part.coeffs())
-            ),
-            0 * s,
-        )
-        for half in (coefficients[::2], coefficients[1::2])
-    )
     # If the odd part is free of s, the resultant is a power of it, and so still vanishes with it.
-    return coefficients[0] * univariate(even.resultant(odd, 0), index)
+    return coefficients[0] * _resultant(coefficients[::2], coefficients[1::2])
 
 
-def _survives(own: list[fmpz_poly], critical: _Critical, like: fmpz_mpoly, index: int) -> bool:
+def _resultant(*parts: list[fmpz_poly]) -> fmpz_poly:
+    """Up to a constant factor, by Newton's interpolation in the parameter."""
+    if not all(map(any, parts)):
+        return fmpz_poly()
+    first, second = (part[: max(k for k, x in enumerate(part) if x) + 1] for part in parts)
+    pairs = (first, second), (second, first)
+    needed = 1 + sum((len(a) - 1) * max(x.degree() for x in b) for a, b in pairs)
+    # Where a leading coefficient vanishes, the resultant is that of other degrees.
+    points = (k for k in count(-(needed // 2)) if first[-1](k) and second[-1](k))
+    found, nodes = fmpq_poly(), ONE
+    with Pace(needed, "finding the limits of stability", FEWER_DIGITS) as pace:
+        for point in pace.through(islice(points, needed)):
+            a, b = (fmpz_poly([x(point) for x in part]) for part in (first, second))
+            found += nodes * ((a.resultant(b) - found(point)) / nodes(point))
+            nodes *= X - point
+    return found.numer()
+
+
+def _survives(own: list[fmpz_poly], critical: _Critical) -> bool:
     """Whether a value between two stable intervals is stable too, as when only the degree drops.
 
     No root can lie to the right of the axis there, so it is enough that none lies on it.
@@ -112,12 +116,12 @@ def _survives(own: list[fmpz_poly], critical: _Critical, like: fmpz_mpoly, index
     kept = list(own)
     while kept and vanishes(kept[-1]):
         kept.pop()
-    return bool(kept) and not vanishes(_crossing(kept, like, index))
+    return bool(kept) and not vanishes(_crossing(kept))
 
 
 def _real_roots(polynomial: fmpz_poly) -> list[_Critical]:
     """Each once, rising, in intervals that do not meet and that lie within one float."""
-    factors, bits = [factor for factor, _ in polynomial.factor()[1]], _FIRST_BITS
+    factors, bits = [f for f, _ in irreducible_factors(fmpq_poly(polynomial))], _FIRST_BITS
     while True:
         found = sorted((root for f in factors for root in _roots_of(f, bits)), key=lambda x: x.low)
         is_rounded = all(nearest_float(x.low) == nearest_float(x.high) for x in found)
@@ -129,14 +133,9 @@ def _real_roots(polynomial: fmpz_poly) -> list[_Critical]:
 def _roots_of(factor: fmpz_poly, bits: int) -> list[_Critical]:
     if factor.degree() == 1:
         return [_Critical(value := fmpq(-factor[0], factor[1]), value, factor)]
-    with working_precision(bits):
-        balls = [root.real for root, _ in factor.complex_roots() if root.imag.is_zero()]
-        return [_Critical(_exact(ball.lower()), _exact(ball.upper()), factor) for ball in balls]
-
-
-def _exact(point: arb) -> fmpq:
-    mantissa, exponent = point.man_exp()
-    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+    balls = (root.real for root in isolated_roots(factor, bits) if root.imag.is_zero())
+    spans = ((exact_value(ball.mid()), exact_value(ball.rad())) for ball in balls)
+    return [_Critical(middle - radius, middle + radius, factor) for middle, radius in spans]
 
 
 def _rounded(critical: _Critical) -> float:

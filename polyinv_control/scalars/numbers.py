@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import sympy
-from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from .. import limits
 from ..errors import InputError, InputTypeError, LimitError
@@ -131,6 +131,12 @@ def rounded_quotient(numerator: int, denominator: int, shift: int = 0) -> float:
 def binary_value(value: float, shift: int = 0) -> fmpq:
     """`value * 2**shift`, reading the float by its bits."""
     return fmpq(*float(value).as_integer_ratio()) * fmpq(2) ** int(shift)
+
+
+def exact_value(point: arb) -> fmpq:
+    """That of a ball with no radius, such as the middle or the radius of another."""
+    mantissa, exponent = point.man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
 def binary_exponent(value: fmpq) -> int:

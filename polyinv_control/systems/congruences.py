@@ -17,6 +17,7 @@ from ..matrices.building import identity
 from ..matrices.constant import pivot_columns, witness_primes
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix, from_table
+from ..scalars.long_calls import interruptibly
 from ..scalars.polynomials import integer_scale
 
 _BYTES_PER_RESIDUE = 64  # while it is one of Python's objects
@@ -139,12 +140,15 @@ def _dependences(M: ExactMatrix, modulus: fmpq_poly, plan: _Plan) -> ExactMatrix
         ]
         for i in {row for row, _ in plan.places}
     }
-    _foresee(size, width, max(x[-1].numer().height_bits() for row in shifted.values() for x in row))
+    bits = max(x[-1].numer().height_bits() for row in shifted.values() for x in row)
+    limits.require_memory(_COPIES * size * (size + width) * bits / 8, "the linear system")
+    seconds = _SOLVE_SECONDS * size**2 * width * bits**2
+    announce(seconds, "the exact linear system", FEWER_DIGITS)
     known, wanted = (
         fmpq_mat([[shifted[i][j][k][power] for k, j in terms] for i, power in plan.places])
         for terms in (plan.terms, list(zip(lengths, range(width), strict=True)))
     )
-    weights = known.solve(-wanted, algorithm="dixon").tolist()
+    weights = interruptibly(seconds, fmpq_mat.solve, known, -wanted, "dixon").tolist()
     by_column = [
         [row for row, (_, own) in zip(weights, plan.terms, strict=True) if own == i]
         for i in range(width)
@@ -155,8 +159,3 @@ def _dependences(M: ExactMatrix, modulus: fmpq_poly, plan: _Plan) -> ExactMatrix
             for i, rows in enumerate(by_column)
         ]
     )
-
-
-def _foresee(size: int, width: int, bits: int) -> None:
-    limits.require_memory(_COPIES * size * (size + width) * bits / 8, "the linear system")
-    announce(_SOLVE_SECONDS * size**2 * width * bits**2, "the exact linear system", FEWER_DIGITS)

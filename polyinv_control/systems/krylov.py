@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq_mat, nmod_mat
 
 from ..matrices.constant import pivot_columns, submatrix, witness_primes
+from ..scalars.long_calls import eliminating
 from ..scalars.numbers import binary_exponent
 
 _LARGEST_EXPONENT = 2  # of an entry in a basis that counts as well conditioned
@@ -59,7 +60,7 @@ def reachable_basis(F: fmpq_mat, G: fmpq_mat) -> tuple[fmpq_mat, list[int]] | No
     """
     attempts = chain_lengths(F, G)
     while sum(lengths := next(attempts)) < F.nrows():
-        echelon, rank = chains(F, G, lengths)[0].transpose().rref()
+        echelon, rank = eliminating(chains(F, G, lengths)[0].transpose(), "rref")
         basis, kept = echelon.transpose(), pivot_columns(echelon, rank)
         images = (F * basis, G)
         if all(basis * submatrix(M, kept, range(M.ncols())) == M for M in images):

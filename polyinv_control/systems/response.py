@@ -19,6 +19,7 @@ from ..evaluation.refinement import Refined, Refiner
 from ..evaluation.solves import FLOAT_TOLERANCE, is_accurate, solve_at
 from ..evaluation.sums import POLE, evaluate_ratio
 from ..matrices.exact_matrix import ExactMatrix
+from ..scalars.long_calls import interruptibly
 from ..scalars.numbers import binary_value, nearest_float
 from .description import Description
 
@@ -108,14 +109,14 @@ def _settle_exactly(system: Description, points: Array, values: Array, doubtful:
 def _rational_solve(system: Description, point: complex) -> Array | None:
     """The exact value, rounded; None where A is singular."""
     unknowns = system.A.shape[0] * (2 if point.imag else 1)
-    announce(_RATIONAL_SOLVE_SECONDS * unknowns**3, f"the exact value at {point:g}")
+    announce(seconds := _RATIONAL_SOLVE_SECONDS * unknowns**3, f"the exact value at {point:g}")
     A, B, C, D = (_real_form(part, point) for part in system.parts)
     outputs, inputs = system.shape
     first = fmpq_mat(B.ncols(), inputs)
     for column in range(inputs):
         first[column, column] = 1
     try:
-        value = C * A.solve(B * first) + D * first
+        value = C * interruptibly(seconds, fmpq_mat.solve, A, B * first) + D * first
     except ZeroDivisionError:
         return None
     rounded = np.array([nearest_float(x) for x in value.entries()]).reshape(-1, outputs, inputs)

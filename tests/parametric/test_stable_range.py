@@ -71,3 +71,13 @@ def test_the_number_of_parameters():
         pc.stable_range("syms a b; 1/(a s + b)")
     with pytest.raises(ValueError, match="has none"):
         pc.stable_range("1/(s + 1)")
+
+
+def test_a_long_chain_with_one_unknown_spring():
+    size, k = 30, sympy.Symbol("k")
+    stiffness = 2 * np.eye(size, dtype=int) - np.eye(size, k=1, dtype=int) - np.eye(size, k=-1)
+    link = sympy.Matrix([(i == 14) - (i == 15) for i in range(size)])
+    inertia = sympy.diag(*sympy.sympify([f"{1 + i % 3}*s**2 + s/10" for i in range(size)]))
+    A = inertia + sympy.Matrix(stiffness.astype(int)) + k * link * link.T
+    # The spring may be as negative as the stiffness beside it: its own, and 30 others in series.
+    assert pc.stable_range(A) == [(-31 / 30, inf)]
