@@ -29,6 +29,7 @@ from ..systems.system import System
 from ..values.arguments import is_delayed, read_fraction, read_matrix, require_one_variable
 from ..values.base import core_of, cover
 from ..values.symbolic_arguments import SymbolicCall
+from .dominance import describe_bands
 from .loop_block import Block
 
 _DOUBTFUL_CONDITION = 1e7  # beyond this an exact model inverts exactly
@@ -38,6 +39,9 @@ _AT_ONE = 1e-13  # a grid in floats cannot pass between z = 1 and a root as near
 # In floats exp(jπ) misses -1 by a rounding; a point this near is put exactly there.
 _AT_MINUS_ONE = 1e-15
 _SINGULAR = "the plant is singular at every frequency"
+_OUT_OF_RANGE = "beyond float64's range"
+_NEAR_OVERFLOW = 1e280
+_ASIDE = 1e-3 + 2e-3j  # a relative step off a pole or zero, which changes the gain little
 
 
 class Plant:
@@ -153,7 +157,7 @@ class Plant:
         return values
 
     def inverse(self, points: Array, direct: Array | None = None) -> Array:
-        """Q^-1, with NaN where Q is singular."""
+        """Q^-1, with NaN where Q is singular or the inverse overflows."""
         Q = self.direct(points) if direct is None else direct
         with np.errstate(all="ignore"):
             values = solve_each(Q, np.eye(self.size))
@@ -184,8 +188,37 @@ class Plant:
 
     def require_nonsingular(self) -> None:
         """Refuse a plant whose determinant is identically zero."""
-        if np.isnan(self.inverse(self.probes)).all():
+        if not np.isnan(self.inverse(self.probes)).all():
+            return
+        if not self.is_out_of_range(self.probes, inverse=True).all():
             raise SingularMatrixError(_SINGULAR)
+        if not self.is_rational:  # floats cannot tell a line of zeros from one that underflows
+            raise SingularMatrixError(f"{_SINGULAR}, or its gain is {_OUT_OF_RANGE}")
+
+    def is_out_of_range(self, points: Array, *, inverse: bool) -> Array:
+        """Where Q or Q^-1 is not finite, whether floats are the cause, and no pole or zero."""
+        if not self.G.is_measured:
+            points = points + _ASIDE * np.where(points == 0, abs(self.probes[1]), np.abs(points))
+        is_exact = inverse and self.is_rational
+        sizes = np.abs(self.inverse(points) if is_exact else self.direct(points))
+        found: Array = ~(sizes.max(axis=(1, 2)) < _NEAR_OVERFLOW)
+        if inverse and not is_exact:
+            least = np.minimum(*(sizes.max(axis=axis).min(axis=1) for axis in (1, 2)))
+            found |= (least < 1 / _NEAR_OVERFLOW) & ((least > 0) | (not self.G.is_measured))
+        return found
+
+    def lack_of_values(self, points: Array, *, inverse: bool) -> str:
+        """Why Q or Q^-1 is not finite at these points."""
+        is_far = self.is_out_of_range(points, inverse=inverse)
+        causes = {
+            f"the plant is {'singular' if inverse else 'infinite'}": ~is_far,
+            f"the plant's gain is {_OUT_OF_RANGE}": is_far,
+        }
+        return "; ".join(
+            f"{cause} at {describe_bands([(w, w) for w in points[where].imag.tolist()])}"
+            for cause, where in causes.items()
+            if where.any()
+        )
 
     @property
     def probes(self) -> Array:

@@ -177,8 +177,8 @@ class SampledArray:
         )
 
     def singular_note(self) -> str:
-        places = describe_bands([(w, w) for w in self.singular_omega.tolist()])
-        return f"the plant is {'singular' if self.inverse else 'infinite'} at {places}"
+        points = self.contour[np.isnan(self.values).any(axis=(1, 2))]
+        return self.plant.lack_of_values(points, inverse=self.inverse)
 
 
 def check_count(plant: Plant, unstable_poles: Any) -> None:
