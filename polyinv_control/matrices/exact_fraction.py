@@ -22,6 +22,7 @@ from ..scalars.polynomials import (
     exact_quotient,
     lowest_terms,
     monic,
+    require_room,
 )
 from ..scalars.variable import Variable, read_timebase
 from .building import block, diagonal
@@ -197,6 +198,7 @@ class ExactFraction:
     def __mul__(self, other: "ExactFraction") -> "ExactFraction":
         (a, b), (c, d) = self.least, other.least
         signals = product_signals(self.shape, self.signals, other.shape, other.signals)
+        require_room([b], [d])
         return ExactFraction(a * c, b * d, signals)
 
     def __matmul__(self, other: "ExactFraction") -> "ExactFraction":

@@ -18,7 +18,7 @@ from ..printing.forms import MONIC, SHORTEST, Style
 from ..printing.printer import Printer
 from ..scalars.decimals import shortest_decimals
 from ..scalars.numbers import binary_value, nearest_float, read_floats
-from ..scalars.polynomials import ONE, ZERO, Ratio, rounded
+from ..scalars.polynomials import ONE, ZERO, Ratio, require_room, rounded
 from ..scalars.variable import Variable
 from .constant import rank
 from .packing import LimbArray, NumberArray, Packed, SparseArray, highest_powers
@@ -268,6 +268,8 @@ class ExactMatrix:
         """Every entry times a scalar."""
         if factor == -1:
             return -self
+        if isinstance(factor, fmpq_poly) and factor != 1:
+            require_room([factor], entries := _nonzero(self), len(entries))
         return self if factor == 1 else self.map(lambda entry: entry * factor)
 
     def scale_rows(self, factors: Sequence[fmpq]) -> "ExactMatrix":
@@ -343,6 +345,9 @@ def _product(left: ExactMatrix, right: ExactMatrix) -> ExactMatrix:
     require_size(left.shape[0], right.shape[1], "the exact product")
     variable = left.variable.merge(right.variable)
     sparse_rows = [[(j, entry) for j, entry in enumerate(row) if entry] for row in right.rows]
+    lefts, rights = _nonzero(left), _nonzero(right)
+    pairs = len(lefts) * len(rights) / max(left.shape[1], 1)
+    require_room(lefts, rights, min(pairs, left.shape[0] * right.shape[1]))
     table = []
     with Pace(left.shape[0], "an exact product of matrices") as pace:
         for row in left.rows:
@@ -354,6 +359,10 @@ def _product(left: ExactMatrix, right: ExactMatrix) -> ExactMatrix:
             table.append(sums)
             pace.advance()
     return from_table(table, variable, right.shape[1])
+
+
+def _nonzero(matrix: ExactMatrix) -> list[fmpq_poly]:
+    return [entry for row in matrix.rows for entry in row if entry]
 
 
 def _product_or_scaling(left: ExactMatrix, right: ExactMatrix) -> ExactMatrix:

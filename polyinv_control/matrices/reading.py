@@ -27,6 +27,8 @@ EXACT_IN_FLOAT = 2**53
 # Up to this many entries, a dense array is quicker whatever it holds.
 SMALL_MATRIX = 64 * 64
 # Even an empty row or column takes a place in a few arrays of indices.
+_BYTES_PER_NUMBER = 128  # while it is one of Python's objects
+_BYTES_PER_POWER = 512  # a coefficient matrix as one of NumPy's objects, with its name
 _BYTES_PER_SPARSE_LINE = 64
 
 
@@ -61,6 +63,7 @@ def rectangular(rows: Any, name: str) -> list[list[Any]]:
         raise InputError(f"{name} must be a list of rows, such as [[1, 2], [3, 4]]")
     if len(rows) == 0:
         raise InputError(f"{name} is empty")
+    require_size(len(rows), len(rows[0]), name)
     for index, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise InputError(
@@ -76,6 +79,7 @@ def constant_array(matrix: Any, name: str) -> Array:
         require_size(matrix.shape[0], matrix.shape[1], name)
         matrix = matrix.toarray()
     elif isinstance(matrix, sympy.MatrixBase):
+        require_size(matrix.rows, matrix.cols, name)
         matrix = matrix.tolist()
     if np.ma.is_masked(matrix):
         raise InputError(f"{name} has masked entries")
@@ -96,6 +100,7 @@ def read_coefficients(matrices: Any, name: str) -> NumberArray | SparseArray | T
         raise InputTypeError(f"{name}: expected a list of coefficient matrices [A0, A1, ...]")
     if len(matrices) == 0:
         raise InputError(f"{name} needs at least one coefficient matrix")
+    limits.require_memory(_BYTES_PER_POWER * len(matrices), name)
     names = [f"{name}{power}" for power in range(len(matrices))] if len(matrices) > 1 else [name]
     arrays = [
         _checked_sparse(matrix, label) if _is_sparse(matrix) else constant_array(matrix, label)
@@ -185,4 +190,5 @@ def read_polynomial(coefficients: Any, place: str) -> fmpq_poly:
     """A polynomial from one number, or from coefficients with the highest power first."""
     with located(place):
         values = coefficients if is_sequence(coefficients) else [coefficients]
+        limits.require_memory(_BYTES_PER_NUMBER * len(values), "its coefficients")
         return fmpq_poly([read_number(value) for value in values][::-1])

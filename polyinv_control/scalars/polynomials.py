@@ -1,12 +1,15 @@
 """Small helpers on FLINT's polynomials."""
 
 from collections.abc import Callable, Iterable
+from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
 import sympy
+import sympy.tensor.tensor  # SymPy's first sum would import it, and a fork then could hang
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 from sympy.polys.polyclasses import DMP
 
+from .. import limits
 from .numbers import rounded_quotient, to_sympy_number
 
 ZERO = fmpq_poly()
@@ -16,6 +19,9 @@ WITNESS_PRIME = 2**61 - 1
 
 _LONG_BITS = 1000  # with shorter coefficients, a gcd is as quick as a division
 _POINT = 3**37  # any will do that is unlikely to be a root
+
+_WORD_BYTES = 8
+_WORKING_COPIES = 8  # of a long product, while FLINT finds it
 
 _Factor = TypeVar("_Factor")
 
@@ -86,6 +92,17 @@ def product(polynomials: Iterable[fmpq_poly]) -> fmpq_poly:
         pairs = [a * b for a, b in zip(factors[::2], factors[1::2], strict=False)]
         factors = pairs + factors[2 * len(pairs) :]
     return factors[0]
+
+
+def require_room(lefts: list[fmpq_poly], rights: list[fmpq_poly], count: float = 1) -> None:
+    """Refuse `count` products of such factors if they cannot fit, since FLINT would abort."""
+    if not (lefts and rights):
+        return
+    lengths = [list(map(len, side)) for side in (lefts, rights)]
+    bits = [[x.numer().height_bits() for x in side] for side in (lefts, rights)]
+    usual = sum(map(fmean, lengths)) * (_WORD_BYTES + sum(map(fmean, bits)) / 8)
+    largest = sum(map(max, lengths)) * (_WORD_BYTES + sum(map(max, bits)) / 8)
+    limits.require_memory(count * usual + _WORKING_COPIES * largest, "this product")
 
 
 def integer_scale(polynomials: Iterable[fmpq_poly]) -> fmpq:

@@ -9,7 +9,7 @@ import scipy.sparse
 import sympy
 
 from ..adapters.other_libraries import is_other_system
-from ..matrices.reading import entry_name, is_sequence, rectangular
+from ..matrices.reading import entry_name, is_sequence, rectangular, require_size
 from ..matrices.shapes import require_fitting_blocks
 from ..matrices.signals import Signals
 from ..systems.system import System
@@ -21,6 +21,8 @@ def is_block_list(x: Any) -> bool:
     is_nested = isinstance(x, list | tuple) or (
         isinstance(x, np.ndarray) and x.dtype == object and x.ndim == 2
     )
+    if is_nested and len(x) and is_sequence(x[0]):
+        require_size(len(x), len(x[0]), "the matrix")  # before every entry is looked at
     return is_nested and any(
         is_sequence(row)
         and getattr(row, "dtype", np.dtype(object)).kind == "O"
