@@ -1,14 +1,20 @@
 """Discrete models of continuous ones."""
 
 import math
+from collections.abc import Callable, Iterator
+from itertools import chain
 from numbers import Real
 from typing import Any
 
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
-from ..errors import InputError, RangeError
-from ..matrices.exact_fraction import ExactFraction, from_ratios
-from ..matrices.exact_matrix import ExactMatrix
+from ..analysis.roots import is_stable
+from ..engines.long_work import announce
+from ..errors import InputError, RangeError, warn
+from ..evaluation.frequencies import rough_roots
+from ..matrices.building import from_constants
+from ..matrices.exact_fraction import ExactFraction
+from ..matrices.exact_matrix import ExactMatrix, from_table
 from ..scalars.elementary import elementary
 from ..scalars.numbers import read_number
 from ..scalars.polynomials import (
@@ -17,15 +23,14 @@ from ..scalars.polynomials import (
     Ratio,
     X,
     exact_quotient,
-    lowest_terms,
     monic,
-    product,
     root_bits,
 )
 from ..scalars.precision import working_precision
 from ..scalars.variable import Variable
 from ..systems.clearing import polynomial_parts
 from ..systems.description import Description
+from .observer_form import Realization, realize
 
 WEIGHTS = {
     "bilinear": fmpq(1, 2),
@@ -35,11 +40,19 @@ WEIGHTS = {
     "backward_diff": fmpq(1),
 }
 """The methods that substitute (z - 1) / (dt (a z + 1 - a)) for s, each with its a."""
-HOLDS = ("zoh", "foh", "impulse")
+HOLDS = {"zoh": 1, "foh": 2, "impulse": 0}
+"""The methods that sample a response, each with how often its input integrates an impulse."""
 METHODS = (*HOLDS, *WEIGHTS, "gbt", "matched")
 
-_DIGITS = 16  # to which each sampled pole keeps its distance from 1
+_FEWEST_DIGITS = 16  # to which each sampled pole keeps its distance from 1
+_SPARE_DIGITS = 8  # of the rounding against which another is checked
+_SETTLED = 10**13  # a coefficient over its error, after all that cancels in it
+# Beside the largest coefficient, these count as zero: in powers of z, the trace of a mode that dies
+# within one sample, and in powers of z - 1, what vanishes by symmetry and so would never settle.
+_FAINT, _UNDERFLOWING = fmpq(1, 10**30), fmpq(1, 10**324)
 _BITS_PER_DIGIT, _GUARD_BITS = 4, 128
+_SECONDS = 2e-9  # for each entry, times the bits of exp(s dt) and the fourth power of the degree
+_IN_FLOATS = "to_ss().sample(dt) is quick, but rounds more"
 _LARGEST_GROWTH = 700  # exp of more is beyond floats
 
 
@@ -54,19 +67,14 @@ def substitution(period: fmpq, method: str, alpha: Any, prewarp: Any) -> Ratio |
     """What stands for s; None for a method that is no substitution."""
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    if (method == "gbt") != (alpha is not None) or not (
-        alpha is None or 0 <= read_number(alpha) <= 1
-    ):
-        raise InputError(
-            'alpha is a number from 0 to 1 that goes with method="gbt", and only with it'
-        )
-    weight = WEIGHTS.get(method) if alpha is None else read_number(alpha)
-    if prewarp is not None:
-        frequency = read_number(prewarp)
-        if weight != fmpq(1, 2) or not 0 < frequency * period < read_number(math.pi):
-            raise InputError(
-                'prewarp_frequency lies between 0 and π/dt, and goes with method="bilinear"'
-            )
+    if method == "gbt" and (alpha is None or not 0 <= read_number(alpha) <= 1):
+        raise InputError('method="gbt" needs alpha, a number from 0 to 1')
+    weight = read_number(alpha) if method == "gbt" else WEIGHTS.get(method)
+    if prewarp is not None and weight != fmpq(1, 2):
+        warn('prewarp_frequency is ignored, as it goes only with method="bilinear"', UserWarning)
+    elif prewarp is not None and (frequency := read_number(prewarp)):
+        if not 0 < frequency * period < read_number(math.pi):
+            raise InputError("prewarp_frequency must lie between 0 and π/dt")
         period = read_number(
             float(2 * elementary("tan", (frequency * period / 2, fmpq(0)))[0] / frequency)
         )
@@ -96,27 +104,94 @@ def substituted_model(model: Description, point: Ratio, variable: Variable) -> D
     return Description.of(*polynomial_parts(*parts)).in_variable(variable)
 
 
-def held_fraction(G: ExactFraction, period: fmpq, method: str, variable: Variable) -> ExactFraction:
-    """One of `HOLDS`. Only exp(s dt) is rounded, once for each factor of the denominator.
+def held_fraction(G: ExactFraction, period: fmpq, method: str) -> tuple[ExactFraction, int]:
+    """One of `HOLDS`, and the digits that it takes.
 
-    So shared and repeated poles stay so, an integrator goes to z = 1, and the steady-state gain
-    is kept exactly, as they would not if a realisation were rounded.
+    Only exp(s dt) is rounded, once for each factor of the denominator. So shared and repeated
+    poles stay so, an integrator goes to z = 1, and the steady-state gain is kept exactly, as they
+    would not if a realisation were rounded.
     """
     require_sampleable(G.excess, method)
-    integrations = {"impulse": 0, "zoh": 1, "foh": 2}[method]
-    hold = [period * X, X - 1, (X - 1) ** 2 / period][integrations]
-    top, bottom = G.least[0], G.least[1] * X**integrations
-    total = ExactFraction(top.times(0), ONE)
+    hold = [period * X, X - 1, (X - 1) ** 2 / period][HOLDS[method]]
+    fractions = [
+        (G.least[0].map(lambda entry: entry * weight % modulus), modulus)  # noqa: B023
+        for modulus, weight in _partial_fractions(G.least[1] * X ** HOLDS[method])
+    ]
+
+    def total(digits: int) -> ExactFraction:
+        top, bottom = G.top.times(0), ONE
+        for residues, modulus in fractions:
+            own, poles = _transformed(residues, modulus, _step(modulus, period, digits))
+            top, bottom = top.times(poles) + own.times(bottom), bottom * poles
+        return ExactFraction(top.times(hold), bottom, G.signals)
+
+    return _settled(total, G, period)
+
+
+def held_model(model: Description, period: fmpq, method: str, digits: int) -> Realization:
+    """One of `HOLDS`, by the states. exp(F dt) is a polynomial in F, so hidden modes stay so."""
+    F, G, H, D = realize(model)
+    whole = F.minpoly() * X**2
+    terms = (
+        _step(modulus, period, digits) * weight % modulus * exact_quotient(whole, modulus)
+        for modulus, weight in _partial_fractions(whole)
+    )
+    step = sum(terms, ZERO)
+    ramp = step.right_shift(2) / period
+    driven, direct = {
+        "impulse": (step * period, ONE * period),
+        "zoh": (step.right_shift(1), ZERO),
+        "foh": (step.right_shift(1) + (step - 1) * ramp, ramp),
+    }[method]
+
+    def applied(polynomial: fmpq_poly, vectors: fmpq_mat) -> fmpq_mat:
+        total = 0 * vectors
+        for value in (polynomial % whole.right_shift(2)).coeffs()[::-1]:
+            total = F * total + value * vectors
+        return total
+
+    feedthrough = D + from_constants(H * applied(direct, G))
+    return Realization(applied(step, F**0), applied(driven, G), H, feedthrough)
+
+
+def _partial_fractions(bottom: fmpq_poly) -> Iterator[tuple[fmpq_poly, fmpq_poly]]:
+    """The denominator and the numerator of each term of 1 / bottom."""
     for factor, power in bottom.factor()[1]:
         modulus = monic(fmpq_poly(factor)) ** power
-        weight = exact_quotient(bottom, modulus).xgcd(modulus)[1]
-        residues = top.map(lambda entry: entry * weight % modulus)  # noqa: B023
-        total += _transformed(residues, modulus, _step(modulus, period))
-    return (
-        ExactFraction(total.top.times(hold), total.bottom, G.signals)
-        .cancelled()
-        .in_variable(variable)
-    )
+        yield modulus, exact_quotient(bottom, modulus).xgcd(modulus)[1]
+
+
+def _settled(
+    sample: Callable[[int], ExactFraction], G: ExactFraction, period: fmpq
+) -> tuple[ExactFraction, int]:
+    """G sampled with so many digits that more change nothing, and their number.
+
+    The terms of a fast-sampled model cancel to dt^r for a relative degree r, and those of close
+    poles cancel at any dt. Powers of z show that in the zeros, and powers of z - 1 in slow modes.
+    """
+    stable, digits = is_stable(G.least[1], False), _FEWEST_DIGITS
+    # Two roundings that both take a fast mode to z = 0 would agree, even if it is all there is.
+    factors = (fmpq_poly(factor) for factor, _ in G.least[1].factor()[1])
+    decays = (min(-rough_roots(factor, False).real, default=0) for factor in factors)
+    decay = min(max([0, *decays]) * float(period), _LARGEST_GROWTH)
+    while True:
+        found, fine = sample(digits), sample(digits + _SPARE_DIGITS + int(decay / math.log(10)))
+        pairs = zip(*([x.bottom, *chain(*x.top.rows)] for x in (found, fine)), strict=True)
+        if all(
+            _agree(a, b, _FAINT) and _agree(a(X + 1), b(X + 1), _UNDERFLOWING) for a, b in pairs
+        ):
+            found = found.cancelled()
+            if not stable or is_stable(found.bottom, True):
+                return found, digits
+        digits *= 2
+
+
+def _agree(rough: fmpq_poly, fine: fmpq_poly, least: fmpq) -> bool:
+    """In integers, as each coefficient in lowest terms would cost a long gcd."""
+    found, right = rough.numer() * fine.denom(), fine.numer() * rough.denom()
+    floor = max(map(abs, right.coeffs()), default=0) * least.p // least.q
+    errors = enumerate((found - right).coeffs())
+    return all(abs(error) <= max(abs(right[k]) // _SETTLED, floor) for k, error in errors)
 
 
 def require_sampleable(excess: int, method: str) -> None:
@@ -135,12 +210,16 @@ def _multiplication(element: fmpq_poly, modulus: fmpq_poly) -> fmpq_mat:
     return fmpq_mat([[row[k] for k in range(size)] for row in rows])
 
 
-def _transformed(residues: ExactMatrix, modulus: fmpq_poly, step: fmpq_poly) -> ExactFraction:
+def _transformed(
+    residues: ExactMatrix, modulus: fmpq_poly, step: fmpq_poly
+) -> tuple[ExactMatrix, fmpq_poly]:
     """The sum of f(k dt) z^(-k-1), where f is the inverse Laplace transform of residue / modulus.
 
     f(k dt) is the highest coefficient of residue · step^k, modulo the modulus.
     """
-    size, poles = modulus.degree(), _multiplication(step, modulus).charpoly()
+    size, terms = modulus.degree(), math.prod(residues.shape) + 1
+    announce(_SECONDS * terms * size**4 * step.numer().height_bits(), "sampling", _IN_FLOATS)
+    poles = _multiplication(step, modulus).charpoly()
 
     def numerator(residue: fmpq_poly) -> fmpq_poly:
         samples = []
@@ -149,36 +228,43 @@ def _transformed(residues: ExactMatrix, modulus: fmpq_poly, step: fmpq_poly) -> 
             residue = residue * step % modulus
         return (poles * fmpq_poly(samples[::-1])).right_shift(size)
 
-    return ExactFraction(residues.map(numerator), poles)
+    return residues.map(numerator), poles
 
 
-def matched_fraction(G: ExactFraction, period: fmpq, variable: Variable) -> ExactFraction:
-    """Poles and finite zeros go to exp(s dt), and the steady-state gain stays."""
-    if G.shape != (1, 1) or G.excess > 0 or not all(part[0] for part in G.ratio(0, 0)):
+def matched_fraction(G: ExactFraction, period: fmpq) -> ExactFraction:
+    """Poles and finite zeros go to exp(s dt), and the asymptote at low frequencies stays."""
+    if G.shape != (1, 1) or G.excess > 0:
         raise InputError(
-            "matched needs a proper system with one input, one output and a steady-state gain that "
-            'is finite and not zero; method="bilinear" takes any system'
+            "matched needs a proper system with one input and one output; "
+            'method="bilinear" takes any system'
         )
 
-    def mapped(polynomial: fmpq_poly) -> fmpq_poly:
-        factors = ((monic(fmpq_poly(x)), power) for x, power in polynomial.factor()[1])
-        image = product(_multiplication(_step(x, period), x).charpoly() ** k for x, k in factors)
-        return image * (polynomial[0] / image(1))
+    def mapped(polynomial: fmpq_poly, digits: int) -> fmpq_poly:
+        total = ONE * polynomial.leading_coefficient()
+        for factor, power in polynomial.factor()[1]:
+            modulus = monic(fmpq_poly(factor))
+            image = _multiplication(_step(modulus, period, digits), modulus).charpoly()
+            # A root goes to 1 if it is 0, where s is (z - 1) / dt, or for want of digits.
+            total *= (image * (modulus[0] / image(1) if image(1) else 1 / period)) ** power
+        return total
 
-    top, bottom = map(mapped, G.ratio(0, 0))
-    return from_ratios([[lowest_terms(top, bottom)]], variable, G.signals)
+    def matched(digits: int) -> ExactFraction:
+        top, bottom = (mapped(part, digits) for part in G.ratio(0, 0))
+        return ExactFraction(from_table([[top]]), bottom, G.signals)
+
+    return _settled(matched, G, period)[0]
 
 
-def _step(modulus: fmpq_poly, period: fmpq) -> fmpq_poly:
+def _step(modulus: fmpq_poly, period: fmpq, digits: int) -> fmpq_poly:
     """exp(s dt) modulo the modulus. Roots on the imaginary axis go exactly to the unit circle."""
     if not modulus[0] or modulus != modulus(-X):
-        return _exponential(modulus, period)
-    half = _exponential(modulus, period / 2)
+        return _exponential(modulus, period, digits)
+    half = _exponential(modulus, period / 2, digits)
     return half * half(-X).xgcd(modulus)[1] % modulus
 
 
-def _exponential(modulus: fmpq_poly, period: fmpq) -> fmpq_poly:
-    """exp(s dt) modulo the modulus, with as few digits as keep its values at the roots."""
+def _exponential(modulus: fmpq_poly, period: fmpq, digits: int) -> fmpq_poly:
+    """exp(s dt) modulo the modulus, with about so many digits in its values at the roots."""
     size = modulus.degree()
     if modulus == X**size:
         return fmpq_poly([period**k / math.factorial(k) for k in range(size)])
@@ -186,7 +272,7 @@ def _exponential(modulus: fmpq_poly, period: fmpq) -> fmpq_poly:
     largest = root_bits(scaled) + 1
     smallest = -root_bits(fmpq_poly(scaled.coeffs()[::-1]))
     lost = (max(-smallest, 0) * (size - k) + max(largest, 0) * k for k in range(size))
-    places = [_DIGITS + math.floor(bits * math.log10(2)) for bits in lost]
+    places = [digits + math.floor(bits * math.log10(2)) for bits in lost]
     bits = _BITS_PER_DIGIT * max(places) + _GUARD_BITS
     while True:
         with working_precision(bits):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..computed import questions
 from ..computed.discretization import sampled
+from ..errors import InputTypeError
 from ..matrices.signals import NO_SIGNALS
 from ..realization.state_space import proper_state_space, strictly_proper_part
 from ..systems.report import Analysis
@@ -142,34 +143,39 @@ class RationalSystem(TimeResponses[Core], ControlSystem[Core]):
 
     def sample(
         self,
-        dt: float,
+        dt: float | None = None,
         method: str = "zoh",
         alpha: float | None = None,
         prewarp_frequency: float | None = None,
         name: str | None = None,
         copy_names: bool = True,
         *,
+        Ts: float | None = None,
         inputs: Names = None,
         outputs: Names = None,
+        **others: None,
     ) -> Self:
         """Give a discrete model of a continuous system.
 
         Parameters
         ----------
-        dt : float
-            The sampling time.
+        dt, Ts : float
+            The sampling time, under either name.
         method : str
             "zoh", "foh" and "impulse" need a proper transfer matrix, though the model may be
             singular, and "matched" also needs one input and one output. "bilinear" (or "tustin"),
             "euler", "backward_diff" and "gbt" are exact, and take improper systems too.
         alpha : float, optional
-            For "gbt": from 0, which is "euler", to 1, which is "backward_diff".
+            For "gbt": from 0, which is "euler", to 1, which is "backward_diff". Other methods
+            ignore it.
         prewarp_frequency : float, optional
             For "bilinear": the frequency in rad/s at which the two responses agree.
         name, inputs, outputs : optional
             New names for the system and its signals.
         copy_names : bool
-            Whether to keep the names of the signals.
+            Whether to keep the names of the signals, and the system's with "$sampled" added.
+        others
+            Any other keyword is an error, because there are no named states.
 
         Returns
         -------
@@ -182,8 +188,17 @@ class RationalSystem(TimeResponses[Core], ControlSystem[Core]):
         >>> pc.rational("1/s^2").sample(1), pc.rational("s").sample(1, "backward_diff")
         ([0.5*(z + 1)/(z - 1)^2], [(z - 1)/z])
         """
+        if (dt is None) == (Ts is None):
+            raise InputTypeError("give the sampling time once, as in sample(0.1) or sample(Ts=0.1)")
         core: Any = self._core
-        core = sampled(core, dt, method, alpha, prewarp_frequency)
+        result: Self = cover(
+            sampled(core, dt if Ts is None else Ts, method, alpha, prewarp_frequency)
+        )
         kept = self._signals.beside(NO_SIGNALS) if copy_names else NO_SIGNALS
-        result: Self = cover(core)
-        return result._renamed(kept.renamed(self.shape, inputs, outputs, name))
+        if name is None and copy_names and self._signals.name:
+            affix = "iosys.sampled_system_name_"
+            defaults = control.config.defaults
+            name = defaults[affix + "prefix"] + self.name + defaults[affix + "suffix"]
+        result = result._renamed(kept)
+        result.update_names(name=name, inputs=inputs, outputs=outputs, **others)
+        return result
