@@ -54,7 +54,8 @@ def _response(respond: Method) -> Method:
         if len(keywords) < len(given):
             raise InputTypeError(f"two of the keywords {', '.join(given)} mean the same")
         layout = _taken(keywords, "squeeze", "transpose", "return_x")
-        if np.isscalar(start := keywords.get("initial_state")) and start == 0:
+        start = keywords.get("initial_state")
+        if np.isscalar(start) and start == 0 and respond.__name__ != "initial_response":
             del keywords["initial_state"]  # python-control's way to say "at rest"
         channels = [keywords.pop(name, None) for name in ("output_indices", "input_indices")]
         if any(x is not None for x in channels):

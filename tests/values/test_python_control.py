@@ -269,6 +269,12 @@ def test_conversions_take_names(kind):
         system.step_response(T=1, timepts=2)
 
 
+@pytest.mark.parametrize("start", [0, 3])
+def test_a_number_as_the_initial_state(start):
+    found = pc.pmd("s + 1").initial_response(T=TIMES, X0=start).outputs
+    np.testing.assert_allclose(found, start * np.exp(-TIMES))
+
+
 @pytest.mark.parametrize(
     "plot",
     [
