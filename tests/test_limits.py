@@ -8,7 +8,7 @@ import pytest
 PROGRAM = """
 import resource, sys
 from functools import reduce
-import control, numpy as np, psutil, sympy
+import numpy as np, psutil, sympy
 import polyinv_control as pc
 from polyinv_control.errors import LimitError
 
@@ -35,6 +35,7 @@ CALLS = [
     "pc.polymatrix(np.ones((100, 100))) * pc.polymatrix('(s + 1)^4000')",
     "pc.fundamental_sequence('s^100000 + 3', at=3)",
     "pc.fundamental_sequence('s + 3')[-10**12]",
+    "pc.markov_parameters('1/(s + 2)').to_tf(huge)",
 ]
 
 

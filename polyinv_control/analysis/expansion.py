@@ -25,6 +25,7 @@ from ..scalars.numbers import read_number
 from ..scalars.polynomials import ONE, X, valuation
 
 _LONGEST_WALK = 256  # a term further ahead than this is reached by repeated squaring
+_COPIES = 2  # each term is held alone, and in the sum
 
 
 class Expansion:
@@ -77,8 +78,12 @@ class Expansion:
         return write_terms(texts, latex)
 
     def powers(self, terms: int) -> range:
-        """Return the powers of the first `terms` terms."""
-        return first_powers(self.order, self._step, terms)
+        """Return the powers of the first `terms` terms, if these can be held."""
+        powers = first_powers(self.order, self._step, terms)
+        if terms > _LONGEST_WALK:  # the last is soon reached, and is about the longest
+            bits = sum(x.height_bits() for x in self.term(powers[-1]).entries())
+            limits.require_memory(_COPIES * terms * bits / 8, f"{terms} terms")
+        return powers
 
     def term(self, k: int) -> fmpq_mat:
         """Return the coefficient matrix of power k."""
