@@ -162,8 +162,8 @@ def _inverse(calculator: GridCalculator, grid: Grid) -> Grid:
 
 def _linspace(calculator: GridCalculator, first: Grid, last: Grid, count: Grid) -> Grid:
     low, high = number_of(first, "the start"), number_of(last, "the end")
-    steps = count_of(number(number_of(count, "the count")), "the count", 2) - 1
-    return span(calculator, first, [[number((high - low) / steps)]], last)
+    length = count_of(number(number_of(count, "the count")), "the count", 2)
+    return _progression(calculator, low, (high - low) / (length - 1), length)
 
 
 def span(calculator: GridCalculator, first: Grid, step: Grid, last: Grid) -> Grid:
@@ -171,7 +171,11 @@ def span(calculator: GridCalculator, first: Grid, step: Grid, last: Grid) -> Gri
     start, stride, stop = (number_of(x, "each part of a range") for x in (first, step, last))
     count = int(((stop - start) / stride).floor()) + 1 if stride else 0
     count = count_of(number(max(count, 0)), "the length of a range")
-    calculator.pay_for_terms(count, calculator.weight(first[0][0]) + calculator.weight(step[0][0]))
+    return _progression(calculator, start, stride, count)
+
+
+def _progression(calculator: GridCalculator, start: fmpq, stride: fmpq, count: int) -> Grid:
+    calculator.pay_for_terms(count, sum(calculator.weight(number(x)) for x in (start, stride)))
     return [[number(start + k * stride) for k in range(count)]] if count else []
 
 
