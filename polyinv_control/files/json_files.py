@@ -12,6 +12,7 @@ from flint import fmpq_poly
 
 from ..delays.matrix import DelayedMatrix
 from ..errors import InputError, LimitError
+from ..language.size import AS_NUMBERS, require_readable
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix, from_table
 from ..matrices.reading import entry_name, read_polynomial, require_size
@@ -49,6 +50,7 @@ _HEADER = (
     "inputs",
     "outputs",
 )
+_SHAPE = re.compile(r'"shape":\s*\[\s*([0-9]{1,18}),\s*([0-9]{1,18})\s*\]')
 _HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9]{3}")
 
 
@@ -110,6 +112,9 @@ def dumps(record: dict[str, Any]) -> str:
 
 def read_json(text: str) -> Reading:
     """The model in a saved file."""
+    for rows, columns in _SHAPE.findall(text):
+        require_size(int(rows), int(columns), "a matrix")
+    require_readable(text, AS_NUMBERS, entries=False)
     try:
         record = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from ..errors import InputError, warn
 
-NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _HEADING = re.compile(
     r"^[^\S\n]*(?:\w+\.)?([^\W\d]\w*)(?: \(\d+×\d+\))?[^\S\n]*=[^\S\n]*$", re.MULTILINE
 )

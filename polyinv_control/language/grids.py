@@ -172,6 +172,7 @@ class GridCalculator(Calculator):
 
     def polynomial(self, coefficients: Sequence[Term]) -> Term:
         """The polynomial with these coefficients, highest power first."""
+        self.charge(len(coefficients) - 1, 0, 0)
         if not all(map(self.is_constant, coefficients)):
             raise InputError("coefficients must be numbers or parameters, free of the variable")
         powers = (Term(ONE, ONE, power) for power in reversed(range(len(coefficients))))

@@ -5,6 +5,7 @@ import re
 from ..errors import InputError
 from ..matrices.reading import require_size
 from .console import from_console
+from .size import require_readable
 
 _CONSTRUCTOR = re.compile(
     r"(?<![\w.])(?:sympy\.|sp\.|np\.|numpy\.)?(?:(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix|array)\((?=[\s\d,]*[\[{])"
@@ -15,6 +16,8 @@ _MATHEMATICA = re.compile(
 _ANGLES = re.compile(r"\A(\s*(?:\w+\s*:?=\s*)?)(<\s*<.*>)\s*[;:]?\s*\Z", re.DOTALL)
 _MARKS = re.compile(r"[()\[\]{}<>,|]")
 _SPARSE_ENTRY = re.compile(r"\s*\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)\s*=(.*)", re.DOTALL)
+_LITERAL = "_array_"  # a name that stands for a pasted array
+_OPERATION = re.compile(r"\b(\w++) *+(?:\^|\*\*|(?=[*/] *(\w+)))")
 _RESPELLED = [
     (r"Out\[\d+\]\s*(//\s*MatrixForm)?\s*=|//\s*MatrixForm|`[0-9.]*", ""),
     (r"\\\n", ""),
@@ -28,6 +31,7 @@ _RESPELLED = [
 
 def in_text_language(text: str) -> str:
     """Any other text is returned as it is."""
+    require_readable(text)
     if (shown := from_console(re.sub("\r\n?", "\n", text))) is not None:
         return shown
     if _MATHEMATICA.match(text):
@@ -38,7 +42,8 @@ def in_text_language(text: str) -> str:
         return _replaced(text.replace("]", ")"), re.compile(r"(?=\{)"))
     if angles := _ANGLES.match(text):
         return angles[1].replace(":=", "=") + _from_angles(_respelled(angles[2]))
-    if _CONSTRUCTOR.search(text) and not re.search(r"\b([Mm]atrix|array)\s*=|%", text):
+    is_pasted = ("atrix(" in text or "array(" in text) and _CONSTRUCTOR.search(text)
+    if is_pasted and not re.search(r"\b([Mm]atrix|array)\s*=|%", text):
         text = re.sub(r":(?=\s*$)", ";", _respelled(text).replace(":=", "="), flags=re.MULTILINE)
         return _replaced(text, _CONSTRUCTOR)
     return text
@@ -66,14 +71,22 @@ def _items(text: str, start: int = 0, separator: str = ",") -> tuple[list[str], 
 
 
 def _replaced(text: str, opening: re.Pattern[str]) -> str:
-    parts, at = [], 0
+    parts, at, arrays = [], 0, set[str]()
     while found := opening.search(text, at):
         items, end = _items(text, found.start())
         rows = _from_arguments(items) if found[0] else _rows(items)
         if "array" in found[0] and not _items(items[0])[0][0].startswith("["):
             rows = [[row[0] for row in rows]]  # NumPy's vector is a row, and SymPy's a column
         parts += [text[at : found.start()], _written(rows)]
+        if "atrix" not in found[0]:
+            arrays |= {_LITERAL, *re.findall(r"\b(\w+) *= *\Z", parts[-2])}
         at = end
+    around = _LITERAL.join([*parts[::2], text[at:]])
+    if any(x[1] in arrays and (x[2] or x[1]) in arrays for x in _OPERATION.finditer(around)):
+        raise InputError(
+            "on such arrays, *, / and powers work entry by entry, but here they take matrices; "
+            "write the matrices as in [1, 2; 3, 4], and use .* ./ .^ or * / ^"
+        )
     return "".join([*parts, text[at:]])
 
 

@@ -35,6 +35,7 @@ def _conv(calculator: GridCalculator, left: Grid, right: Grid) -> Grid:
 
 def _poly(calculator: GridCalculator, grid: Grid) -> Grid:
     """The polynomial with these roots, or the characteristic polynomial of a matrix."""
+    calculator.charge(max(shape_of(grid)), 0, 0)
     if min(shape_of(grid)) <= 1:
         factors = ([UNIT, root.negated()] for root in vector_of(grid, "the roots"))
         return [reduce(partial(_convolve, calculator), factors, [UNIT])]

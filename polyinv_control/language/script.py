@@ -139,9 +139,9 @@ class Program:
         source = Source(in_text_language(text))
         return cls(source, source.statements(), is_whole=True)
 
-    def run(self, scope: Scope) -> Script:
+    def run(self, scope: Scope, calculator: GridCalculator | None = None) -> Script:
         """Evaluate the statements, which may use the constants of `scope`."""
-        script, statements = self._declarations(scope.calculator())
+        script, statements = self._declarations(calculator or scope.calculator())
         if scope.ring is None:
             _find_variable(script, statements, scope)
         else:
@@ -190,10 +190,15 @@ class Program:
         return script, statements
 
 
-def read_script(text: str, scope: Scope | None = None) -> Script:
-    """Evaluate every statement of a text, which may use the constants of `scope` and add to it."""
+def read_script(
+    text: str, scope: Scope | None = None, calculator: GridCalculator | None = None
+) -> Script:
+    """Evaluate every statement of a text, which may use the constants of `scope` and add to it.
+
+    Texts that share a calculator share its limits.
+    """
     is_shared, scope = scope is not None, scope or Scope()
-    script = Program.of(text).run(scope)
+    script = Program.of(text).run(scope, calculator)
     if is_shared:
         _hand_on(script, scope)
     context = script.context

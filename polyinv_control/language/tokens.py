@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 from .. import limits
 from ..caching import cached_property
 from ..errors import InputError, LimitError, PolyinvError
+from .size import require_readable
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _RAISED = str.maketrans(_SUPERSCRIPTS + "⁻⁺", "0123456789-+")
@@ -33,7 +34,7 @@ _TOKEN = re.compile(
     | (?P<name>[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*)
     | (?P<mark>(?<=[\w)\]}}'])\.?'|\.?\*\*|\.[*/\\^]|(?<=[\w)}}])\.(?=[^\W\d])|=(?!=)
         |[-+*/\\^:,;()\[\]{{}}−–‐‑·⋅∙•×∗÷⁄∕])
-    | (?P<string>"(?:[^"\n]|"")*"|'(?:[^'\n]|'')*'|[‘“][^’”\n]*[’”])
+    | (?P<string>"(?:[^"\n]|"")*"|'(?:[^'\n]|'')*'|[‘“][^‘“’”\n]*[’”])
     | (?P<other>[=~!<>]=|.)
     """,
     re.VERBOSE | re.MULTILINE,
@@ -60,8 +61,7 @@ class Source:
     """A text, and the means to point into it."""
 
     def __init__(self, text: str) -> None:
-        if len(text) > limits.FILE_BYTES:
-            raise LimitError(f"the text is longer than the limit, {limits.FILE_BYTES} characters")
+        require_readable(text)
         self.text = _LINE_END.sub("\n", text)
 
     @cached_property
@@ -200,7 +200,7 @@ def _is_balanced(tokens: list[Token]) -> bool:
 def _without_block_comments(text: str) -> str:
     """Blank out what stands between %{ and %}, which may nest; offsets stay as they are."""
     parts, start, depth = [], 0, 0
-    for mark in _BLOCK_MARK.finditer(text):
+    for mark in _BLOCK_MARK.finditer(text) if "{" in text else ():
         if mark[1] == "{" and (depth := depth + 1) == 1:
             parts.append(text[start : mark.start()])
             start = mark.start()

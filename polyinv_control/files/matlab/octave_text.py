@@ -14,11 +14,9 @@ from ...matrices.reading import require_size
 from ..variables import Stored
 from .values import Record
 
-_START = re.compile(r"\s*(?:[#%] Created by Octave.*\s+)?[#%] name: .*\s+[#%] type: ")
-_NAME = re.compile(
-    r"^[#%] name: (.*?)[^\S\n]*\n[#%] type: (?:global )?(.*?)[^\S\n]*$", re.MULTILINE
-)
-_KEYWORD = re.compile(r"^[#%] (\w+): (.*?)[^\S\n]*$", re.MULTILINE)
+_START = re.compile(r"\s*(?:[#%]\sCreated\sby\sOctave[^\r\n]*+\s*)?[#%] name: .*\s+[#%] type: ")
+_NAME = re.compile(r"^[#%] name: (.*\S|)[^\S\n]*\n[#%] type: (?:global )?(.*\S|)", re.MULTILINE)
+_KEYWORD = re.compile(r"^[#%] (\w+): (.*\S|)", re.MULTILINE)
 _COMMENT = re.compile(r"^[#%].*", re.MULTILINE)
 _OF_NUMBERS = ("scalar", "matrix", "bool", "range")
 _LONGEST_RANGE = 1000
@@ -66,10 +64,10 @@ class _Reader:
             raise LimitError(f"structs nest deeper than the limit, {limits.NESTING}")
         name, kind, body = self._blocks.pop()
         keys = dict(_KEYWORD.findall(body))
-        words = _COMMENT.sub("", body).split(maxsplit=int(keys.get("ndims", 0)))
         if kind == "permutation matrix":
             shape: tuple[int, ...] = (int(keys["size"]),) * 2
         elif "ndims" in keys:
+            words = _COMMENT.sub("", body).split(maxsplit=int(keys["ndims"]))
             shape = tuple(map(int, words[: int(keys["ndims"])]))
         else:
             shape = int(keys.get("rows", 1)), int(keys.get("columns", 1))
@@ -91,7 +89,8 @@ class _Reader:
             cells = [self.variable(depth + 1)[1] for _ in range(math.prod(shape))]
             return name, Stored("cell", shape, partial(_guarded, _cell_array, cells, shape))
         if kind.endswith("string"):
-            lines = re.findall(r"^[#%] length: \d+\n(.*)", body, re.MULTILINE)
+            found = re.findall(r"^[#%] length: (\d{1,9}) *\n(.*)", body, re.MULTILINE)
+            lines = [line[: int(length)] for length, line in found]
             return name, Stored("text", (len(lines),), lambda: np.array(lines, dtype=str))
         if kind.endswith("range"):
             return name, Stored.of(_guarded(_range, _COMMENT.sub("", body).split()))
@@ -117,8 +116,13 @@ def _range(words: list[str]) -> Any:
 
 
 def _matrix(name: str, kind: str, keys: dict[str, str], shape: tuple[int, ...], body: str) -> Any:
+    if not kind.startswith(("sparse", "permutation")) and "diagonal" not in kind:
+        require_size(shape[0], math.prod(shape[1:]), name)
     words = _COMMENT.sub("", body).split()[int(keys.get("ndims", 0)) :]
-    values = np.array(list(map(_number, words)))
+    if kind.startswith(("int", "uint")):
+        values = np.array(list(map(int, words)), kind.split()[0])
+    else:
+        values = np.array(list(map(_number, words)))
     if kind.startswith("float") and "complex" not in kind:
         values = values.astype(np.float32)
     if kind == "permutation matrix":  # for each column, the row of its 1, counted from 0 or 1
