@@ -24,7 +24,7 @@ from ...multivariate.ring import Ring
 from ...parametric.system import SymbolicSystem
 from ...scalars.variable import Variable
 from ..meaning import NUMERIC, Algebra
-from ..request import Unsettled
+from ..request import Roles, Unsettled
 from .lineage import Lineages
 from .steps import Kind
 from .workspace import Definition, Workspace
@@ -115,7 +115,7 @@ def program_of(
     """The statements of these definitions, which hold all their own parents and are in order."""
     source, statements, assigned = workspace.source, list[Statement](), set[str]()
     for definition in needed:
-        _require_known(workspace, lineages, definition)
+        require_known(workspace, lineages, definition)
         if definition.kind == Kind.DECLARES or (statements and statements[-1] is definition.tokens):
             assigned.add(definition.name)
             continue
@@ -128,11 +128,13 @@ def program_of(
     return Program(source, [*_declarations(workspace, needed), *statements], dialect)
 
 
-def _require_known(workspace: Workspace, lineages: Lineages, definition: Definition) -> None:
-    """An error proposes to take the model as it is before the statement."""
+def require_known(
+    workspace: Workspace, lineages: Lineages, definition: Definition, instead: Sequence[Roles] = ()
+) -> None:
+    """An error proposes `instead`, or else to take the model as it is before the statement."""
     backwards = (workspace.definitions[k] for k in reversed(range(definition.index)))
     earlier = (x for x in backwards if x.kind == Kind.ASSIGNS and not x.is_conditional)
-    before = ({"sys": str(workspace.line(x))} for x in islice(earlier, 1))
+    before = instead or ({"sys": str(workspace.line(x))} for x in islice(earlier, 1))
     if definition.doubt:
         raise Unsettled(f"{workspace.source.place(definition.offset)}: {definition.doubt}", before)
     if called := lineages[definition].unknown_call:

@@ -75,8 +75,8 @@ class Lineage:
     """The other systems that it is put together from."""
     is_conversion: bool = False
     is_block: bool = False
-    inner: list[Statement] = field(default_factory=list)
-    """Systems that are written out inside another call, as in step(tf(1, [1 2]))."""
+    inner: list[tuple[str, Statement]] = field(default_factory=list)
+    """Systems that are written out inside a call, as in step(tf(1, [1 2])), with its function."""
 
 
 @dataclass
@@ -85,6 +85,7 @@ class _Bracket:
 
     keeps_systems: bool
     start: int
+    function: str = ""
     has_own: bool = False
     parts: list[Definition] = field(default_factory=list)
 
@@ -214,10 +215,10 @@ class Lineages(dict[Definition, Lineage]):
                     and not inside.parts
                     and k > inside.start + 1
                 ):
-                    own.inner.append([*tokens[inside.start : k], tokens[-1]])
+                    own.inner.append((inside.function, [*tokens[inside.start : k], tokens[-1]]))
                 brackets.pop()
                 if token.kind == ",":
-                    brackets.append(_Bracket(False, k + 1))
+                    brackets.append(_Bracket(False, k + 1, inside.function))
                 elif inside.keeps_systems:
                     brackets[-1].has_own |= inside.has_own
                     brackets[-1].parts += inside.parts
@@ -225,12 +226,11 @@ class Lineages(dict[Definition, Lineage]):
                 called = (
                     tokens[k - 1].text
                     if k and token.kind == "(" and self._is_function(definition, tokens, k - 1)
-                    else None
+                    else ""
                 )
                 is_loop = called == "feedback"
-                brackets.append(
-                    _Bracket(called is None or (called in _KEEPS_SYSTEMS and not is_loop), k + 1)
-                )
+                keeps_systems = not called or (called in _KEEPS_SYSTEMS and not is_loop)
+                brackets.append(_Bracket(keeps_systems, k + 1, called))
                 inside.has_own |= is_loop
             elif is_mention(tokens, k):
                 parent = definition.parents.get(token.text)

@@ -1,13 +1,14 @@
 """A script's models as candidates: how each is named, read, and doubted."""
 
 from ...errors import warn
-from ..choice import Candidate
+from ..choice import USUAL_MATRICES, Candidate, rank_of
 from ..forms import NOTHING
 from ..request import Reading, Roles, Unsettled, spelled
+from .evaluation import require_known
 from .models import Builder
 from .named_matrices import Matrices
 from .standing import rank_of_form, rank_of_system
-from .steps import Kind
+from .steps import ANALYSES, Kind
 from .workspace import Definition
 
 
@@ -24,6 +25,8 @@ class Offers:
         """For a system or for matrices, the doubt that a warning states if it is chosen."""
         self.instead: dict[object, Roles] = {}
         """The other reading that such a note speaks of."""
+        self.wholes: dict[Definition, Definition] = {}
+        """For a system that is only a part of an expression, the statement that holds it."""
         self._origins: dict[Candidate, Definition] = {}
 
     def names_of(self, system: Definition) -> Roles:
@@ -38,9 +41,12 @@ class Offers:
         label = f"{name or 'the system'} in line {line}"
 
         def read() -> Reading:
+            if (whole := self.wholes.get(definition)) and rank_of(whole.name) <= USUAL_MATRICES:
+                require_known(self._workspace, self._lineages, whole, [names])
             if successor is None or (
                 successor.kind != Kind.SPOILS and self._lineages[successor].is_system
             ):
+                self._note_skipped_sequel(definition, [definition], rank_of(name) - 1)
                 return self._noted(definition, label, names, self._builder.system(definition))
             cause = successor.doubt or f"this statement is skipped, but it changes {name}"
             raise Unsettled(f"{self._workspace.source.place(successor.offset)}: {cause}", [names])
@@ -72,6 +78,8 @@ class Offers:
                 is_skipped = (E := matrices["E"]) is not None and self._lineages[E].is_opaque
                 without = [{**names, "E": NOTHING}] * is_skipped
                 raise Unsettled(str(error), [*without, *error.proposals]) from None
+            own = [x for role in (*form.left, "B", "C") if (x := matrices[role])]
+            self._note_skipped_sequel(matrices, own, USUAL_MATRICES)
             return self._noted(matrices, label, names, reading)
 
         return Candidate(
@@ -81,6 +89,21 @@ class Offers:
             read,
             is_opaque=matrices.lineage.is_opaque,
         )
+
+    def _note_skipped_sequel(self, origin: object, parts: list[Definition], rank: int) -> None:
+        """What an unknown function makes of the model may be meant, if its name has this rank."""
+        for reader in parts[0].readers:
+            called = self._lineages[reader].unknown_call
+            if (
+                called
+                and called.text not in ANALYSES
+                and rank_of(reader.name) <= min(rank, USUAL_MATRICES)
+                and {*parts} <= {*reader.parents.values()}
+            ):
+                self.notes[origin] = (
+                    f"line {self._workspace.line(reader)} derives {reader.name} from it with "
+                    f"{called.text}, which is not evaluated"
+                )
 
     def _noted(self, origin: object, label: str, names: Roles, reading: Reading) -> Reading:
         if origin in self.notes:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...errors import InputError, warn
 from ...language.context import Dialect
+from ...language.pasted import in_text_language
 from ...language.statements import BARE, LABEL_SETTINGS, TIME_SETTINGS
 from ...language.tokens import Source
 from ..choice import choose
@@ -15,12 +16,13 @@ from .lineage import Lineages
 from .models import Builder
 from .named_matrices import form_of_f_and_g
 from .search import Search
-from .steps import COMMANDS, Kind
+from .steps import ANALYSES, COMMANDS, Kind
 from .workspace import Definition, Workspace, ancestry
 
 # An error proposes roles from the shapes of so many matrices.
 _MEASURED = 30
 _CELL = re.compile(r"(\w+)\{([0-9]{1,9})\}")
+_IDLE_LINE = re.compile(r"^(?:(?:import|from|using) |//).*", re.MULTILINE)
 _SHOWING = ("ss2tf", "tf2ss")  # alone, these show only the first of their results
 
 
@@ -58,6 +60,20 @@ def read_script_file(text: str, request: Request, dialect: Dialect, *, may_guess
     if candidates := search.candidates():
         return choose(candidates, search.offers.go_together)
     return _lone_matrix(builder, end)
+
+
+def require_only_values(text: str, false_friends: str) -> None:
+    """Another language's statements cannot be skipped safely, as their effect is not known."""
+    if found := re.search(false_friends, text, re.MULTILINE):
+        raise Source(text).error(found.end(), "this means something else here")
+    source = Source(_IDLE_LINE.sub("", in_text_language(text)))
+    lineages = Lineages(workspace := Workspace(source))
+    for definition in workspace.definitions:
+        tokens = definition.tokens
+        is_value = definition.kind == Kind.ASSIGNS and not lineages[definition].unknown_call
+        is_shown = tokens[0].text in (*ANALYSES, *COMMANDS) or len(workspace.definitions) == 1
+        if not (is_value or is_shown):
+            raise source.error(definition.offset, "this statement is not evaluated")
 
 
 def _bare_model(workspace: Workspace, lineages: Lineages) -> Definition | None:
@@ -159,6 +175,9 @@ def _lone_matrix(builder: Builder, at: int) -> Reading:
             f"not read",
             error.proposals,
         )
+    if not state and workspace.definitions:
+        line = workspace.line(workspace.definitions[0])
+        raise InputError(f"{error}. Line {line} assigns nothing; '...' continues a line")
     raise error
 
 

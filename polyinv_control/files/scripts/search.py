@@ -9,11 +9,12 @@ from .models import Builder
 from .named_matrices import Matrices, named_matrices
 from .offers import Offers
 from .standing import NO_NAME
-from .steps import Kind
+from .steps import ANALYSES, Kind
 from .workspace import Definition, ancestry, descendants
 
 # Following a call of ss back to its matrices takes a pass over the script for each.
 _TRACED = 100
+_NUMBERED = rank_of("G1")  # such names are expected of the entries of a block matrix
 _ONLY_DESIGN = "it looks like a controller or a loop, but no other model was found"
 
 
@@ -26,11 +27,11 @@ class Search:
             builder.workspace,
             builder.lineages,
         )
+        self.offers = Offers(builder)
         self.systems = [x for x in self._systems() if x.name not in LABEL_SETTINGS]
         self._successors = {
             x.previous: x for x in self._workspace.definitions if self._is_update(x)
         }
-        self.offers = Offers(builder)
 
     def _systems(self) -> Iterator[Definition]:
         """Those that are assigned to a name, and those that are written inside a call."""
@@ -39,7 +40,7 @@ class Search:
             if definition.kind in (Kind.ASSIGNS, Kind.OTHER):
                 is_whole = own.is_system and (definition.name or own.is_called) and not own.inner
                 yield from [definition] * bool(is_whole or (own.is_system and definition.name))
-                for tokens in own.inner if own.is_design or not own.is_system else ():
+                for function, tokens in own.inner if own.is_design or not own.is_system else ():
                     mentioned = {token.text for token in tokens}
                     parents = {
                         name: x for name, x in definition.parents.items() if name in mentioned
@@ -56,6 +57,9 @@ class Search:
                         self._lineages[x].is_variable and x.kind != Kind.DECLARES
                         for x in parents.values()
                     ):
+                        if function not in ANALYSES:
+                            self.offers.notes[inner] = f"it is only an argument of {function}"
+                            self.offers.wholes[inner] = definition
                         yield inner
 
     def _is_update(self, definition: Definition) -> bool:
@@ -244,6 +248,10 @@ class Search:
             is_only_use = len(parts) > 1 and all(x.readers == [whole] for x in parts)
             if own.is_block or self._is_quotient(whole):
                 dropped.update(parts)
+                indexed = {name for name, _ in calls(whole.tokens, whole.parents)}
+                for part in parts if own.is_block else ():
+                    if part.name in indexed or rank_of(part.name) < min(rank, _NUMBERED):
+                        self._note_part(whole, part)
             elif (
                 rank < best
                 and len(parts) == 1
@@ -259,15 +267,17 @@ class Search:
                 dropped.update(parts)
                 is_doubtful = parts and (best <= USUAL_MATRICES or rank > PLANT)
                 if is_doubtful and not self._workspace.is_plain:
-                    part = min(parts, key=lambda x: rank_of(x.name))
-                    self.offers.notes[whole] = f"it is built from {part.name}"
-                    self.offers.instead[whole] = self.offers.names_of(part)
+                    self._note_part(whole, min(parts, key=lambda x: rank_of(x.name)))
             elif parts and not any(token.text == "exp" for token in whole.tokens):
                 is_rival = rank == best or (is_only_use and best > USUAL_MATRICES)
                 is_product = len(parts) > 1 and is_rival and not dropped & set(parts)
                 if not is_product and present & set(parts):
                     dropped.add(whole)
         return [x for x in plants if x not in dropped]
+
+    def _note_part(self, whole: Definition, part: Definition) -> None:
+        self.offers.notes[whole] = f"it is built from {part.name}"
+        self.offers.instead[whole] = self.offers.names_of(part)
 
     def _is_quotient(self, definition: Definition) -> bool:
         """Whether it is built from polynomials, as in N/D, which then are no models."""

@@ -16,7 +16,7 @@ UNREAD = ("function", "classdef", "arguments")
 OPENERS = (*LOOPS, *UNREAD, "if", "switch", "try", "unwind_protect", "spmd")
 _BRANCHES = ("else", "elseif", "case", "otherwise", "catch", "unwind_protect_cleanup")
 _WITHOUT_CONDITION = ("else", "otherwise", "try", "do", "unwind_protect", "unwind_protect_cleanup")
-_CLOSER = re.compile(r"end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?|until")
+CLOSER = re.compile(r"end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?|until")
 _RUNS_CODE = ("eval", "evalc", "evalin", "assignin", "run", "source", "uiload", "uiopen")
 _COMMAND_NAMES = (
     "clear clearvars clc clf cla close figure hold grid box axis legend format pause tic toc "
@@ -27,6 +27,15 @@ _COMMAND_NAMES = (
 )
 COMMANDS = frozenset(_COMMAND_NAMES.split())
 """A name that stands alone and is neither one of these nor defined may run another script."""
+_ANALYSIS_NAMES = (
+    "step impulse initial lsim bode bodemag nyquist nichols sigma rlocus rlocfind margin allmargin "
+    "pzmap iopzmap pole zero tzero eig damp dcgain bandwidth stepinfo isstable norm freqresp "
+    "evalfr freqs roots residue ssdata tfdata zpkdata ctrb obsv gram lyap dlyap lqr dlqr place "
+    "acker pidtune stepplot bodeplot nyquistplot sisotool rltool ltiview ilaplace pretty printsys "
+    "disp display print plot"
+)
+ANALYSES = frozenset(_ANALYSIS_NAMES.split())
+"""These look at a system. Any other function that is not evaluated may make another of it."""
 
 
 class Kind(Enum):
@@ -64,7 +73,7 @@ def steps_of(source: Source) -> Iterator[Step]:
             k
             for k, (token, depth) in enumerate(zip(tokens, depths, strict=False))
             if not depth
-            and _CLOSER.fullmatch(token.text)
+            and CLOSER.fullmatch(token.text)
             and (k == start or tokens[k + 1].kind == "end")
             and _is_keyword(tokens, k)
         ]
@@ -107,7 +116,7 @@ def _steps(source: Source, tokens: Statement) -> Iterator[Step]:
         if [token.kind for token in tokens] in (["name", sign, sign, "end"] for sign in "+-"):
             hidden = tokens[:1]
         is_unparsed = (
-            not own and tokens[0].kind == "name" and tokens[1].kind in ("(", "{", ".", "fault")
+            not own and tokens[0].kind == "name" and tokens[1].kind in ("(", "{", "[", ".", "fault")
         )
         depths = accumulate(map(depth_change, tokens))
         if is_unparsed and any(
