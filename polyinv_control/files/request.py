@@ -47,6 +47,15 @@ class Unsettled(InputError):
         self.proposals = proposals
 
 
+def ask_about_q() -> None:
+    """For a file in q that was saved with no `dt`."""
+    warn(
+        "this file is in q and states no dt, so it was taken as discrete, although release 0.1.0 "
+        f"took q for continuous. {SETTLE_TIME}",
+        UserWarning,
+    )
+
+
 def spelled(names: Roles) -> str:
     """As an argument of `load`, and as a flag of the command."""
     flag = ",".join(f"{role}={name}" for role, name in names.items())

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import sympy
 
 from ..equations.text import read_equations, statements_of
-from ..errors import InputError, PolyinvError, muted
+from ..errors import InputError, LimitError, PolyinvError, muted
 from ..language.context import Dialect
 from ..language.grids import is_polynomial
 from ..language.lti import CONSTRUCTORS
@@ -22,11 +22,16 @@ from ..scalars.variable import USUAL_VARIABLES
 from .request import Reading, Request
 from .scripts.reading import read_script_file
 from .scripts.steps import COMMANDS, OPENERS
+from .stand_ins import without_stand_ins
 
 _FIRST_LINE = re.compile(r"\s*([^\r\n]*)")
 _STATEMENT = re.compile(r"[%#\[(]|syms\s|[^\W\d][\w.]*(\s*=|[(;{])|.*=\s*\[")
 _TWO_LETTERS = re.compile(r"[^\W\d_]{2}")
+_CALCULATES = re.compile(r"[\w)] *[*/^+] *([0-9(]|\.\.\.|$)|[0-9)] *[*/^]")
+_PROSE = re.compile(r"[^\W\d_]{2}:? +[\w(]")
 _PROMPT = re.compile(r"(?<![^\r\n])(?:>>|octave:[0-9]+>)")  # of commands copied from a console
+# Release 0.2.0 saved a shift with parameters so.
+_SAVED_SHIFT = re.compile(r"tf\('s'\)(?<=\n[qz] = tf\('s'\))(?=\r?\ndt = (?!0\s))")
 _WORD = re.compile(r"\w*")
 _ENDS_A_BLOCK = re.compile(r"\b(end\w*|until)\b")
 _ONLY_IN_SCRIPTS = re.compile(r"\b(tf|d?ss|zpk)\s*\(|^\s*[A-Da-d]\s*=\s*\[", re.MULTILINE)
@@ -34,21 +39,24 @@ _ONLY_IN_SCRIPTS = re.compile(r"\b(tf|d?ss|zpk)\s*\(|^\s*[A-Da-d]\s*=\s*\[", re.
 
 def read_text(text: str, request: Request, *, is_m_file: bool = False) -> Reading:
     """The model that a text file describes."""
+    given = text
     text = _PROMPT.sub(lambda x: " " * len(x[0]), in_text_language(text.rstrip("\x1a")))
+    text = _SAVED_SHIFT.sub("tf('z')", text)
     first = _first_line(text)
-    untitled, title = (text, "") if "=" in first[1] else _without_title(text)
+    untitled, title = (text, "") if "=" in first[1] else without_title(text)
     if _holds_equations(untitled):
         if request.names is not None:
             raise InputError("a file of equations has no matrices, so names= makes no sense")
         model, how = Reading(read_equations(untitled, dt=request.dt), "equations")
     else:
-        text, title = _without_title(text)
+        text, title = without_title(text)
         dialect = Dialect.M_FILE if is_m_file else Dialect.TEXT
         model, how = read_script_file(text, request, dialect, may_guess="=" not in title)
     if isinstance(model, SymbolicMatrix | SymbolicSystem):
         if model.parameters and not model.ring.lags:
             how += f", with the parameters {', '.join(map(str, model.parameters))}"
         model = simplest(model)
+    model = without_stand_ins(model, given)
     return Reading(model, how + (f" (title: {title[:60]!r})" if title else ""))
 
 
@@ -58,6 +66,8 @@ def is_whole_model(text: str, parameters: Sequence[object]) -> bool:
         return False
     try:
         program = Program.of(text)
+    except LimitError:
+        raise
     except PolyinvError:
         return "=" in text and len(text.strip().splitlines()) > 1
     words = {
@@ -121,11 +131,13 @@ def _first_line(text: str) -> re.Match[str]:
     return first
 
 
-def _without_title(text: str) -> tuple[str, str]:
+def without_title(text: str) -> tuple[str, str]:
     """Blank out a first line of words, keeping the line numbers."""
     first = _first_line(text)
     line, rest = first[1], text[first.end() :]
     if _STATEMENT.match(line[:500]) or not _TWO_LETTERS.search(line) or not rest.strip():
+        return text, ""
+    if _CALCULATES.search(line[:500]) and not _PROSE.search(line[:500]):
         return text, ""
     word = _WORD.match(line)[0]  # type: ignore[index]
     if word in (*COMMANDS, "function") or (word in OPENERS and _ENDS_A_BLOCK.search(text)):

@@ -21,7 +21,7 @@ from .forms import Form, other_forms, stated_form, usual_forms
 from .matlab.objects import SYSTEM_CLASSES, read_object
 from .matlab.values import Record, class_of, fields_of, fraction_of, period_of, texts_of
 from .meaning import Contents, fits, interpret, unsettled
-from .request import SETTLE_TIME, Reading, Request, Roles
+from .request import SETTLE_TIME, Reading, Request, Roles, ask_about_q
 
 Kind = Literal["numbers", "text", "cell", "struct", "system", "other"]
 _SETTINGS = (*TIME_SETTINGS, *LABEL_SETTINGS, "variable")
@@ -195,7 +195,9 @@ class _File:
         symbol = (
             "".join(texts_of(settings["variable"], "variable")) if "variable" in settings else None
         )
-        variable = Variable.named(symbol or None, self._timebase(settings, form))
+        if (dt := self._timebase(settings, form)) is None and symbol == "q":
+            ask_about_q()
+        variable = Variable.named(symbol or None, dt)
 
         def matrix(name: str) -> ExactMatrix:
             if self._stored[name].kind != "numbers":

@@ -16,17 +16,17 @@ from ..printing.forms import Style
 from ..scalars.variable import Variable
 from ..systems.system import System
 from .request import Model
-
-_KEYWORDS = ("dt", "Ts", "real", "positive", "integer", "rational")
+from .stand_ins import can_be_declared, with_stand_ins
 
 
 def write_text(model: Model, style: Style | None = None) -> str:
     """Whole text that `read_text` gives back, unless the style rounds it."""
-    variable, parts = model.variable, dict[str, Any]()
     if isinstance(model, System) and not model.model.A.shape[0]:
         return write_text(model.transfer(), style)
     if isinstance(model, SymbolicSystem) and (model.is_fraction or not model.A.shape[0]):
         return write_text(model.transfer, style)
+    model, comments = with_stand_ins(model)
+    variable, parts = model.variable, dict[str, Any]()
     if isinstance(model, System | SymbolicSystem):
         A, B, C, D = model.model.parts if isinstance(model, System) else model.parts
         # A plain constant A would be read as state space.
@@ -44,7 +44,7 @@ def write_text(model: Model, style: Style | None = None) -> str:
         lines += _timebase_lines(variable.dt, symbol)
     if not isinstance(model, ExactMatrix):
         lines += _label_lines(model.signals)
-    return "\n".join([*lines, _assignments(parts, style)]) + "\n"
+    return "\n".join([*comments, *lines, _assignments(parts, style)]) + "\n"
 
 
 def is_as_saved(script: Script) -> bool:
@@ -71,11 +71,12 @@ def _assignments(parts: dict[str, Any], style: Style | None = None) -> str:
 def declarations(symbol: str, names: list[str], dt: Timebase) -> list[str]:
     """The lines that say which name is the variable, and which are parameters."""
     for name in (symbol, *names):
-        if not name.isidentifier() or name in _KEYWORDS:
-            raise InputError(f"text cannot hold a parameter that is called {name!r}; use JSON")
+        if not can_be_declared(name):
+            raise InputError(f"text cannot declare a symbol that is called {name!r}; use save()")
     if symbol in ("s", "z") and not {"s", "z"} & set(names):
         return [" ".join(["syms", symbol, *names]), *_timebase_lines(dt, symbol)]
-    lines = [" ".join(["syms", *names]), f"{symbol} = tf('s')"]
+    letter = "z" if symbol in ("z", "q") and dt != 0 else "s"
+    lines = [" ".join(["syms", *names]), f"{symbol} = tf('{letter}')"]
     return lines if dt is None else [*lines, f"dt = {dt}"]
 
 

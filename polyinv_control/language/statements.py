@@ -12,7 +12,7 @@ ASSIGNED_TO_NOTHING = (
     "end a continued line with '...', and start a comment with %"
 )
 
-_ASSUMPTIONS = ("real", "positive", "integer", "rational")
+ASSUMPTIONS = ("real", "positive", "integer", "rational")
 
 
 def assignment_sign(tokens: Statement, start: int = 0) -> int | None:
@@ -62,7 +62,7 @@ def declared_symbols(source: Source, tokens: Statement) -> list[sympy.Symbol]:
                 token.offset, "syms takes names with spaces between, as in syms m c k"
             )
     names = [token.text for token in tokens[1:-1]]
-    assumptions = {names.pop(): True} if len(names) > 1 and names[-1] in _ASSUMPTIONS else {}
+    assumptions = {names.pop(): True} if len(names) > 1 and names[-1] in ASSUMPTIONS else {}
     return [sympy.Symbol(name, **assumptions) for name in names]
 
 
