@@ -22,11 +22,13 @@ from ..matrices.shapes import describe
 from ..multivariate.matrix import SymbolicMatrix
 from .array_files import npz_variables, write_mat
 from .decoding import GUESSED_CODE_PAGE, decode
+from .foreign import foreign_format, naming
 from .json_files import dumps, read_json, to_record
 from .matlab.mat_files import mat_variables
 from .matlab.octave_text import is_octave_text, octave_variables
 from .matrix_market import is_matrix_market, read_matrix_market
-from .request import Model, Reading, Request, with_hints
+from .request import Model, Reading, Request, ask_about_q, with_hints
+from .scripts.reading import require_only_values
 from .sets import members
 from .tables import SUFFIXES as TABLE_SUFFIXES
 from .tables import is_table, read_table
@@ -36,8 +38,12 @@ from .writing_text import write_text
 
 PathLike = str | os.PathLike[str]
 
+_PIECE_BYTES = 2**20
 _GZIP = b"\x1f\x8b"
 _JSON = re.compile(r'\s*\{\s*["}]')
+_FENCE = re.compile(r"^```\w*", re.MULTILINE)  # around code that was copied from Markdown
+_SAVED_IN_Q = re.compile(r"syms q\r?\n(?:name|inputs|outputs|A0?|G) = ")
+_STATES_TIME = re.compile(r"\b(?:dt|Ts) *=|\btf\(")
 _ASSIGNS = re.compile(r"=\s*\[|^\s*(?:\[|[AG]\s*=)")
 
 
@@ -71,10 +77,10 @@ def read_file(path: PathLike, request: Request, encoding: str | None) -> Reading
 
 def read_stream(stream: BinaryIO, label: str) -> bytes:
     """All of an open file, within the limit."""
-    data = stream.read(limits.FILE_BYTES + 1)
+    data = _up_to_limit(stream)
     if data.startswith(_GZIP):
         try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.FILE_BYTES + 1)
+            data = _up_to_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"{label}: cannot unpack this file ({error})") from None
     if len(data) > limits.FILE_BYTES:
@@ -82,11 +88,20 @@ def read_stream(stream: BinaryIO, label: str) -> bytes:
     return data
 
 
+def _up_to_limit(stream: BinaryIO | gzip.GzipFile) -> bytes:
+    """In pieces, as one call would reserve the whole limit even for a small file."""
+    data = io.BytesIO()
+    while data.tell() <= limits.FILE_BYTES and (piece := stream.read(_PIECE_BYTES)):
+        data.write(piece)
+    return data.getvalue()
+
+
 def read_data(data: bytes, label: str, request: Request, encoding: str | None) -> Reading:
     """The contents decide the format. The suffix counts for MATLAB v4, tables and scripts."""
     suffix, is_guess = Path(label.removesuffix(".gz")).suffix.lower(), False
     read: Callable[[Request], Reading]
-    with located(label):
+    foreign = foreign_format(data, suffix)
+    with located(label), naming(foreign):
         is_binary = b"\0" in data[:128] and not data.startswith((b"\xff\xfe", b"\xfe\xff"))
         if (
             (suffix == ".mat" and is_binary)
@@ -98,7 +113,14 @@ def read_data(data: bytes, label: str, request: Request, encoding: str | None) -
             read = partial(read_variables, npz_variables(data))
         else:
             text, is_guess = decode(data, encoding)
+            if not text or text.isspace():
+                raise InputError("the file is empty, so it defines no matrix")
+            text = _FENCE.sub("", text) if "```" in text else text
             read = _reader_of_text(text, suffix)
+            if foreign and request.names is None and "=" in text and not _JSON.match(text):
+                require_only_values(text, foreign.false_friends)
+            if request.dt is None and _SAVED_IN_Q.match(text) and not _STATES_TIME.search(text):
+                ask_about_q()
         reading = _settled(read, request)
     if is_guess and not _names_in(reading.model).isascii():
         warn(
@@ -118,7 +140,7 @@ def _reader_of_text(text: str, suffix: str) -> Callable[[Request], Reading]:
     if is_octave_text(text):
         return partial(read_variables, octave_variables(text))
     if is_matrix_market(text) or suffix == ".mtx":
-        return partial(read_variables, {"A": Stored.of(read_matrix_market(text))})
+        return partial(read_variables, {"A": read_matrix_market(text)})
     if _JSON.match(text) or suffix == ".json":
         return partial(
             of_one_model, read=partial(read_json, text), what="a saved JSON file has fixed names"
@@ -138,7 +160,7 @@ def _member(path: Path, encoding: str | None) -> Stored:
     with located(str(path)):
         text = decode(data, encoding)[0]
         if is_matrix_market(text):
-            return Stored.of(read_matrix_market(text))
+            return read_matrix_market(text)
         matrix = read_table(text)[0]
         if isinstance(matrix, ExactFraction) or matrix.degree > 0:
             raise InputError("a matrix of a set must be constant")

@@ -1,17 +1,23 @@
 """One matrix in the Matrix Market format."""
 
-import io
 import re
+from collections.abc import Iterator
 from typing import Any
 
-import scipy.io
+import numpy as np
+import scipy.sparse
 
 from ..errors import InputError
 from ..language.console import NUMBER
-from ..matrices.reading import require_size
+from ..language.size import AS_NUMBERS, require_readable
+from ..matrices.reading import EXACT_IN_FLOAT, require_size
+from ..scalars.numbers import read_decimal
+from .variables import Stored
 
-_BANNER = re.compile(r"\s*%%?MatrixMarket[^\S\n]+(.*)", re.IGNORECASE)
+_BANNER = re.compile(r"\s*%%?MatrixMarket[^\S\n]+([^\r\n]*)", re.IGNORECASE)
 _NUMBER = re.compile(NUMBER)
+_LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
+_MIRRORED = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
 
 
 def is_matrix_market(text: str) -> bool:
@@ -19,53 +25,76 @@ def is_matrix_market(text: str) -> bool:
     return _BANNER.match(text) is not None
 
 
-def read_matrix_market(text: str) -> Any:
-    """An array. SciPy takes the start of any word for a number, so all words are checked first."""
+def read_matrix_market(text: str) -> Stored:
+    """SciPy's reader would take the start of any word for a number, and round long integers."""
     if (banner := _BANNER.match(text)) is None:
         raise InputError("a Matrix Market file begins with %%MatrixMarket")
     _, layout, field, symmetry = (*banner[1].lower().split(), "", "", "", "")[:4]
-    if layout not in ("coordinate", "array") or field not in ("real", "double", "integer"):
+    is_sparse = layout == "coordinate"
+    fields = ("real", "double", "integer", *["pattern"] * is_sparse)
+    if layout not in ("coordinate", "array") or field not in fields:
         raise InputError(
             f"line 1: expected real or integer values, in coordinates or an array, not "
             f"{banner[1][:60]!r}"
         )
-    is_sparse, lines = layout == "coordinate", list[str]()
-    for number, line in enumerate(text.splitlines(), 1):
-        words = (
-            line.lower().replace("d", "e").replace("+", " +").replace("e +", "e+").split()
-        )  # Fortran writes 1.5D+03
-        if words and not words[0].startswith("%"):
-            wanted = 3 if is_sparse else 1 if lines else 2
-            whole = words[: 2 * is_sparse] if lines else words
-            if (
-                len(words) != wanted
-                or not all(map(_NUMBER.fullmatch, words))
-                or not all(x.isdigit() and len(x) < 16 for x in whole)
-            ):
-                raise InputError(
-                    f"line {number}: expected {wanted} finite number{'s' * (wanted > 1)}, not "
-                    f"{line[:60]!r}"
-                )
-            lines.append(" ".join(word.lstrip("+") for word in words))
-    if not lines:
+    lines = _lines(text, 2 * is_sparse, field != "pattern")
+    if (sizes := next(lines, None)) is None:
         raise InputError("the sizes of the matrix are missing")
-    rows, columns, *stated = map(int, lines[0].split())
+    rows, columns, *stated = map(int, sizes)
     require_size(*((max(rows, columns), 1) if is_sparse else (rows, columns)), "the matrix")
-    half = {
-        "symmetric": rows * (rows + 1) // 2,
-        "skew-symmetric": rows * (rows - 1) // 2,
-        "general": rows * columns,
-    }
-    if symmetry not in half or not rows * columns or (symmetry != "general" and rows != columns):
+    sign = _MIRRORED.get(symmetry)
+    if sign is None or not rows * columns or (sign and rows != columns):
         raise InputError(
             f"cannot read a {rows}×{columns} matrix that is {symmetry or 'of no stated symmetry'}"
         )
-    if len(lines) - 1 != (count := stated[0] if is_sparse else half[symmetry]):
-        raise InputError(f"the file states {count} entries, but has {len(lines) - 1}")
-    clean = "\n".join([f"%%MatrixMarket matrix {layout} real {symmetry}", *lines, ""])
-    try:
-        return scipy.io.mmread(io.StringIO(clean), spmatrix=False)
-    except (ValueError, OverflowError) as error:
+    count = stated[0] if is_sparse else rows * (rows + sign) // 2 if sign else rows * columns
+    require_readable(text, AS_NUMBERS, entries=False)
+    places, numbers = list[int](), []
+    for words in lines:
+        places += map(int, words[: 2 * is_sparse])
+        numbers.append(1.0 if field == "pattern" else _value(words[-1]))
+    if len(numbers) != count:
+        raise InputError(f"the file states {count} entries, but has {len(numbers)}")
+    values = np.array(numbers, float if all(type(x) is float for x in numbers) else object)
+    if is_sparse:
+        i, j = np.array(places, np.int64).reshape(-1, 2).T - 1
+    else:  # column by column
+        j, i = np.triu_indices(rows, sign < 0) if sign else np.divmod(np.arange(count), rows)
+    if (outside := (i < 0) | (i >= rows) | (j < 0) | (j >= columns)).any():
         raise InputError(
-            f"cannot read this Matrix Market file ({str(error).partition(': ')[2] or error})"
-        ) from None
+            f"entry {outside.argmax() + 1} has an index out of bounds; they count from 1"
+        )
+    off = (i != j) & bool(sign)
+    i, j, values = np.r_[i, j[off]], np.r_[j, i[off]], np.r_[values, sign * values[off]]
+    matrix: Any
+    if is_sparse and values.dtype != object:
+        matrix = scipy.sparse.coo_array((values, (i, j)), (rows, columns))
+    else:
+        require_size(rows, columns, "a matrix with integers that no float holds")
+        np.add.at(matrix := np.zeros((rows, columns), values.dtype), (i, j), values)
+    return Stored("numbers", (rows, columns), lambda: matrix)
+
+
+def _lines(text: str, indices: int, has_values: bool) -> Iterator[list[str]]:
+    """The sizes, and then the words of each entry."""
+    wanted = whole = 3 if indices else 2
+    for number, line in enumerate(_LINE.finditer(text), 1):
+        # Fortran writes 1.5D+03.
+        words = line[1].lower().replace("d", "e").replace("+", " +").replace("e +", "e+").split()
+        if words and not words[0].startswith("%"):
+            if (
+                len(words) != wanted
+                or not all(map(_NUMBER.fullmatch, words))
+                or not all(x.isdigit() and len(x) < 16 for x in words[:whole])
+            ):
+                raise InputError(
+                    f"line {number}: expected {wanted} finite number{'s' * (wanted > 1)}, not "
+                    f"{line[1][:60]!r}"
+                )
+            yield words
+            wanted, whole = indices + has_values, indices
+
+
+def _value(word: str) -> Any:
+    is_long = abs(value := float(word)) >= EXACT_IN_FLOAT and word.lstrip("+-").isdigit()
+    return int(read_decimal(word).p) if is_long else value

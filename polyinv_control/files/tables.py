@@ -5,10 +5,13 @@ import re
 from itertools import takewhile
 
 from ..adapters.spellings import read_spelling
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..language.console import NUMBER
+from ..language.size import AS_CELLS, require_readable
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix
+from ..matrices.reading import require_size
+from .text_files import without_title
 
 SUFFIXES = (".csv", ".tsv")
 Row = tuple[int, list[str]]  # its line, and its cells
@@ -16,12 +19,20 @@ Row = tuple[int, list[str]]  # its line, and its cells
 _NUMBER = re.compile(rf"{NUMBER}(?:/[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([,.])[0-9]{3}")
-_ONLY_NUMBERS = re.compile(r"[-+−0-9.eE,;\s]+")
-_FORMULA = re.compile(r"(?:[-+*/^(). 0-9²³]|(?<=[0-9.])[eE]|[sz](?![a-z0-9_]))+")
+_ONLY_NUMBERS = re.compile(r"[-+/0-9.eE,;\s]+")
+_SPACED_ROW = re.compile(rf"(?>{_NUMBER.pattern})(?:,?\s++{_NUMBER.pattern})++\Z")
+_COMMENT = re.compile(r"^[^\S\n]*[%#].*", re.MULTILINE)
+_FORMULA = re.compile(
+    r"(?:[-+*/^(). 0-9²³]|(?<=[0-9.])[eE]|[sz](?![a-z0-9_]))++(?<![-+*/^(])(?<!-\))"
+)
 # A float reads back as any decimal of this many digits.
 _EXACT_DIGITS = 15
-_PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_IN_OTHER_NAMES = re.compile(
+    r"\A(?:[-(0-9.*]*\w\)? *[*^+] *[\w(]|(?:-|-?[0-9.]+[a-z])\Z|(?:exp|sqrt)\()"
+)
 _BRACKETED = re.compile(r"\([0-9.,]+\)")
+_TWO_NUMBERS = re.compile(r"[0-9] +[0-9]|\A[^sz]*[0-9] +[-+][0-9.][^sz]*\Z")
 _DATE = re.compile(r"\d+([-/.])\d+\1\d+")
 _SAME_MEANING = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""}
@@ -29,17 +40,19 @@ _SAME_MEANING = str.maketrans(
 
 
 def is_table(text: str) -> bool:
-    """Whether it is several lines of numbers alone, which the text language would refuse."""
-    body = re.sub(r"^\s*?[%#].*", "", text, flags=re.MULTILINE) if "=" not in text else ""
-    return (
-        len(body.strip().splitlines()) > 1
-        and "..." not in body
-        and _ONLY_NUMBERS.fullmatch(body) is not None
-    )
+    """Whether it is several numbers with no operator between, perhaps under a title."""
+    if "=" in text or "[" in text:
+        return False
+    require_readable(text, AS_CELLS)
+    body = without_title(_COMMENT.sub("", text))[0].translate(_SAME_MEANING).strip(" \t\r\n\x1a")
+    if "..." in body or not _ONLY_NUMBERS.fullmatch(body):
+        return False
+    return "\n" in body or "\r" in body or _SPACED_ROW.match(body) is not None
 
 
 def read_table(text: str) -> tuple[ExactMatrix | ExactFraction, str]:
     """The matrix, and in words what was left out. A cell may hold an expression in s or z."""
+    require_readable(text, AS_CELLS)
     rows, separator = _rows(text.translate(_SAME_MEANING))
     count = len(rows)
     headings = [cells for _, cells in takewhile(lambda row: _is_heading(row[1]), rows)]
@@ -47,11 +60,13 @@ def read_table(text: str) -> tuple[ExactMatrix | ExactFraction, str]:
     if not rows:
         raise InputError("the table holds no numbers")
     width = max(len(cells) for _, cells in rows)
+    require_size(len(rows), width - 1, "the table")  # one column may hold labels
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     filled = [j for j in range(width) if any(cells[j] for _, cells in rows)]
     titled = [j for j, cell in enumerate(headings[-1][:width]) if cell] if headings else []
     kept = list(range(min(filled + titled), max(filled + titled) + 1))
     has_labels = kept[0] in filled and not any(_is_value(cells[kept[0]]) for _, cells in rows)
+    _ask_about_formulas([*headings, *(cells[kept[0] :][:1] for _, cells in rows if has_labels)])
     kept = kept[has_labels:]
     if _has_index(rows, kept):
         rows, kept, has_labels = rows[1:], kept[1:], True
@@ -109,6 +124,15 @@ def _is_heading(cells: list[str]) -> bool:
     return not any(map(_is_value, cells)) or (has_words and not has_numbers)
 
 
+def _ask_about_formulas(left_out: list[list[str]]) -> None:
+    if cell := next((x for cells in left_out for x in cells if _IN_OTHER_NAMES.search(x)), None):
+        warn(
+            f"{cell[:30]!r} was left out as a label. If it is an entry, write it as a number or "
+            "in s or z, or write the matrix as in A = [x+1, 2; 0, x]",
+            UserWarning,
+        )
+
+
 def _has_index(rows: list[Row], kept: list[int]) -> bool:
     """pandas numbers the rows and the columns from 0, and leaves the corner empty."""
     top, side = [rows[0][1][j] for j in kept], [cells[kept[0]] for _, cells in rows]
@@ -132,7 +156,7 @@ def _entry(cell: str, line: int, column: int) -> float | str:
         raise InputError(
             f"line {line}, column {column + 1}: {cell} could be negative; write its sign"
         )
-    if not _is_value(cell) or _DATE.fullmatch(cell) or re.search(r"[0-9] +[0-9]", cell):
+    if not _is_value(cell) or _DATE.fullmatch(cell) or _TWO_NUMBERS.search(cell):
         cause = (
             f"{cell[:30]!r} is not a number, nor an expression in s or z"
             if cell

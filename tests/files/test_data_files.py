@@ -174,7 +174,7 @@ def test_one_matrix(tmp_path, suffix, text, value):
         (".mtx", BANNER + "general\n2 2 1\n1 1 1,5\n", "line 3"),
         (".mtx", BANNER + "general\n2 2 2\n1 1 1\n", "states 2 entries"),
         (".mtx", BANNER + "general\n2 2 1\n3 1 1\n", "out of bounds"),
-        (".mtx", BANNER.replace("real", "pattern") + "general\n1 1 1\n1 1\n", "real or integer"),
+        (".mtx", BANNER.replace("real", "complex") + "general\n1 1 1\n1 1\n", "real or integer"),
         (".csv", "1,2\n3,\n", "line 2, column 2: this cell is empty"),
         (".csv", '"1,234",2\n3,4\n', "thousands"),
         (".csv", "1,(2)\n3,4\n", "could be negative"),
