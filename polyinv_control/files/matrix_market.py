@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -49,15 +50,12 @@ def read_matrix_market(text: str) -> Stored:
         )
     count = stated[0] if is_sparse else rows * (rows + sign) // 2 if sign else rows * columns
     require_readable(text, AS_NUMBERS, entries=False)
-    places, numbers = list[int](), []
-    for words in lines:
-        places += map(int, words[: 2 * is_sparse])
-        numbers.append(1.0 if field == "pattern" else _value(words[-1]))
-    if len(numbers) != count:
-        raise InputError(f"the file states {count} entries, but has {len(numbers)}")
-    values = np.array(numbers, float if all(type(x) is float for x in numbers) else object)
+    words, width = list(chain.from_iterable(lines)), 2 * is_sparse + (field != "pattern")
+    if len(words) != count * width:
+        raise InputError(f"the file states {count} entries, but has {len(words) // width}")
+    values = np.ones(count) if field == "pattern" else _values(words[width - 1 :: width])
     if is_sparse:
-        i, j = np.array(places, np.int64).reshape(-1, 2).T - 1
+        i, j = (np.array(list(map(int, words[k::width])), np.int64) - 1 for k in (0, 1))
     else:  # column by column
         j, i = np.triu_indices(rows, sign < 0) if sign else np.divmod(np.arange(count), rows)
     if (outside := (i < 0) | (i >= rows) | (j < 0) | (j >= columns)).any():
@@ -85,7 +83,7 @@ def _lines(text: str, indices: int, has_values: bool) -> Iterator[list[str]]:
             if (
                 len(words) != wanted
                 or not all(map(_NUMBER.fullmatch, words))
-                or not all(x.isdigit() and len(x) < 16 for x in words[:whole])
+                or (whole and not all(x.isdigit() and len(x) < 16 for x in words[:whole]))
             ):
                 raise InputError(
                     f"line {number}: expected {wanted} finite number{'s' * (wanted > 1)}, not "
@@ -95,6 +93,10 @@ def _lines(text: str, indices: int, has_values: bool) -> Iterator[list[str]]:
             wanted, whole = indices + has_values, indices
 
 
-def _value(word: str) -> Any:
-    is_long = abs(value := float(word)) >= EXACT_IN_FLOAT and word.lstrip("+-").isdigit()
-    return int(read_decimal(word).p) if is_long else value
+def _values(words: list[str]) -> Any:
+    values: Any = np.array(list(map(float, words)))
+    for k in np.flatnonzero(abs(values) >= EXACT_IN_FLOAT):
+        if words[k].lstrip("+-").isdigit():
+            values = values.astype(object, copy=False)
+            values[k] = int(read_decimal(words[k]).p)
+    return values
