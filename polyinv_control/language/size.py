@@ -11,8 +11,8 @@ _SHORT, _CHUNK = 2**20, 2**22
 _IS_IN_WORD = bytes(code not in b" \t\r\n,;|[]{}=" for code in range(256))
 # A table of the largest size may also have a heading and a column of labels.
 _MOST_WORDS = limits.ENTRIES + 2 * math.isqrt(limits.ENTRIES)
-# The least memory that reading takes for each word: as tokens, as a table's cell, or as a number.
-AS_TOKENS, AS_CELLS, AS_NUMBERS = 500, 100, 20
+# About the memory that reading takes for each word: as tokens, as a table's cell, or as a number.
+AS_TOKENS, AS_CELLS, AS_NUMBERS = 500, 200, 20
 
 
 def require_readable(text: str, bytes_per_word: int = AS_TOKENS, *, entries: bool = True) -> None:
