@@ -28,7 +28,7 @@ from .matlab.mat_files import mat_variables
 from .matlab.octave_text import is_octave_text, octave_variables
 from .matrix_market import is_matrix_market, read_matrix_market
 from .request import Model, Reading, Request, ask_about_q, with_hints
-from .scripts.reading import require_only_values
+from .scripts.reading import only_values
 from .sets import members
 from .tables import SUFFIXES as TABLE_SUFFIXES
 from .tables import is_table, read_table
@@ -116,9 +116,9 @@ def read_data(data: bytes, label: str, request: Request, encoding: str | None) -
             if not text or text.isspace():
                 raise InputError("the file is empty, so it defines no matrix")
             text = _FENCE.sub("", text) if "```" in text else text
-            read = _reader_of_text(text, suffix)
             if foreign and request.names is None and "=" in text and not _JSON.match(text):
-                require_only_values(text, foreign.false_friends)
+                text = only_values(text, foreign.false_friends)
+            read = _reader_of_text(text, suffix)
             if request.dt is None and _SAVED_IN_Q.match(text) and not _STATES_TIME.search(text):
                 ask_about_q()
         reading = _settled(read, request)

@@ -35,6 +35,7 @@ LONG = 2**53 + 1
         (".csv", "```csv\na,b\n(m),(-)\n1,2\n```\n", "[1, 2]"),
         (".py", "import numpy as np\nA = np.array([[1, 2], [3, 4]])\n", "[1, 2; 3, 4]"),
         (".py", FRACTION + "print(den)", "1/(s + 2)"),
+        (".py", "import os\nimport sys\nG = [[1, 2], [3, 4]]", "[1, 2; 3, 4]"),
         (".net", "G = 1/(s + 2)", "1/(s + 2)"),
     ],
 )
@@ -84,6 +85,7 @@ def test_a_label_that_looks_like_an_entry_gets_a_warning(tmp_path):
         (".py", FRACTION + "den.append(3)", "line 3: this is Python"),
         (".py", "num = [1]\nden = [1, 2]*2", "line 2: this is Python"),
         (".txt", "import control\n" + FRACTION + "x = control.tf(num, den, 1)", "Python"),
+        (".py", "G = [[1, 2], [3, 4]]\nprint(G)", "line 1: this is Python"),
         (".sce", ABC + "sl = syslin('d', A, B, C);", "line 2: this is Scilab"),
         (".sce", "A = [1 2 %pi\n3 4 %e\n]", "line 1: this is Scilab"),
         (".ipynb", '{"cells": [], "nbformat": 4}', "Jupyter notebook"),

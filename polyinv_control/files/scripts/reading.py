@@ -23,6 +23,7 @@ from .workspace import Definition, Workspace, ancestry
 _MEASURED = 30
 _CELL = re.compile(r"(\w+)\{([0-9]{1,9})\}")
 _IDLE_LINE = re.compile(r"^(?:(?:import|from|using) |//).*", re.MULTILINE)
+_NESTED_LIST = re.compile(r"\]\s*,\s*\[")
 _SHOWING = ("ss2tf", "tf2ss")  # alone, these show only the first of their results
 
 
@@ -62,11 +63,11 @@ def read_script_file(text: str, request: Request, dialect: Dialect, *, may_guess
     return _lone_matrix(builder, end)
 
 
-def require_only_values(text: str, false_friends: str) -> None:
-    """Another language's statements cannot be skipped safely, as their effect is not known."""
+def only_values(text: str, false_friends: str) -> str:
+    """Another language's text without its imports. No other statement can be skipped safely."""
     if found := re.search(false_friends, text, re.MULTILINE):
         raise Source(text).error(found.end(), "this means something else here")
-    source = Source(_IDLE_LINE.sub("", in_text_language(text)))
+    source = Source(in_text_language(text := _IDLE_LINE.sub("", text)))
     lineages = Lineages(workspace := Workspace(source))
     for definition in workspace.definitions:
         tokens = definition.tokens
@@ -74,6 +75,10 @@ def require_only_values(text: str, false_friends: str) -> None:
         is_shown = tokens[0].text in (*ANALYSES, *COMMANDS) or len(workspace.definitions) == 1
         if not (is_value or is_shown):
             raise source.error(definition.offset, "this statement is not evaluated")
+    is_plain = workspace.is_plain and all(x.kind == Kind.ASSIGNS for x in workspace.steps)
+    if not is_plain and len(workspace.steps) > 1 and (found := _NESTED_LIST.search(source.text)):
+        raise source.error(found.start(), "a script would join these rows side by side")
+    return text
 
 
 def _bare_model(workspace: Workspace, lineages: Lineages) -> Definition | None:
