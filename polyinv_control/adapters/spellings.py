@@ -15,7 +15,7 @@ from ..language.script import Scope, note_names, read_script
 from ..language.symbolic import SymbolicCalculator
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix, from_arrays
-from ..matrices.reading import is_sequence, located, rectangular
+from ..matrices.reading import is_sequence, located, rectangular, require_size
 from ..multivariate.matrix import SymbolicMatrix, lifted
 from ..scalars.variable import Variable
 from .entries import AMBIGUOUS_3D, read_entries
@@ -104,6 +104,10 @@ def _is_row_of_floats(row: Any) -> bool:
 
 
 def _rows_of(x: Any, name: str) -> list[list[Any]]:
+    if isinstance(x, sympy.MatrixExpr | sympy.MatrixBase) and all(
+        sympy.sympify(size).is_Integer for size in x.shape
+    ):
+        require_size(int(x.rows), int(x.cols), name)
     if isinstance(x, sympy.MatrixExpr) and not isinstance(x, sympy.MatrixBase):
         x = x.as_explicit()
     if isinstance(x, sympy.MatrixBase):

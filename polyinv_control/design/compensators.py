@@ -177,5 +177,8 @@ def lowest_frequency(plant: Plant, wanted: Floats) -> Floats:
 def regular(values: Array) -> Array:
     """The values, which must be finite."""
     if not np.isfinite(values).all():
-        raise SingularMatrixError("the plant is singular or infinite at this omega; choose another")
+        raise SingularMatrixError(
+            "the plant is singular or infinite at this omega, or its gain is beyond float64's "
+            "range; choose another omega"
+        )
     return values

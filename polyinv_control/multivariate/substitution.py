@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly
 
-from ..errors import SingularMatrixError
+from .. import limits
+from ..errors import LimitError, SingularMatrixError
 from ..matrices.exact_matrix import ExactMatrix
 from .matrix import SymbolicMatrix
 from .quotient import Quotient
@@ -53,6 +54,13 @@ class Substitution:
     def _polynomial(self, polynomial: fmpz_mpoly) -> Quotient:
         if polynomial.is_constant():
             return Quotient.of(polynomial)
+        degrees = polynomial.degrees()
+        for name, value in self._values.items():
+            for part in (value.top, value.bottom):
+                if _power_bits(part, int(degrees[self._ring.indices[name]])) > limits.VALUE_BITS:
+                    raise LimitError(
+                        f"a power of {name} would exceed the limit, {limits.VALUE_BITS} bits"
+                    )
         if len(self._numbers) == len(self._values):
             return self._whole(fmpq_mpoly(polynomial, self._rationals).subs(self._numbers))
         return self._composed(polynomial)
@@ -78,6 +86,14 @@ class Substitution:
         top = homogeneous.compose(*tops, *(value.bottom for value in given.values()), ctx=context)
         bottoms = (value.bottom ** int(degrees[k]) for k, value in given.items())
         return Quotient.of(top, math.prod(bottoms, start=context.constant(1)))
+
+
+def _power_bits(base: fmpz_mpoly, count: int) -> int:
+    if count < 2 or not base:
+        return 0
+    dense = math.prod(count * int(degree) + 1 for degree in base.degrees())
+    terms = min(math.comb(count + len(base) - 1, count), dense)
+    return terms * count * int(sum(map(abs, base.coeffs())).bit_length())
 
 
 def at_a_point(matrix: SymbolicMatrix, point: int = 0) -> ExactMatrix:

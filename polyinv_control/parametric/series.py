@@ -1,6 +1,5 @@
 """Laurent expansions with parameters, by the recurrence of `analysis/expansion.py`."""
 
-import threading
 from numbers import Integral
 
 from flint import fmpq, fmpz_mpoly
@@ -25,7 +24,7 @@ class _Series:
         (high, self._top), (low, self._bottom) = (
             _from_dominant(ring, part, point, step) for part in (entry.top, entry.bottom)
         )
-        self.order, self._terms = high - low, list[Quotient]()
+        self.order, self._terms = high - low, dict[int, Quotient]()
 
     def term(self, index: int) -> Quotient:
         if index < 0 or (len(self._bottom) == 1 and index not in self._top):
@@ -40,7 +39,7 @@ class _Series:
                 term = (self._top.get(j, self._zero) - sum(earlier, self._zero)) / self._bottom[0]
                 if len(term.top) > _MOST_TERMS:
                     raise LimitError(f"the formula passes {_MOST_TERMS} terms; {FEWER_PARAMETERS}")
-                self._terms.append(term)
+                self._terms[j] = term  # another thread would store the same
                 pace.advance()
         return self._terms[index]
 
@@ -73,18 +72,16 @@ class SymbolicExpansion:
         orders = (series.order for row in self._series for series in row if series)
         self.order = min(orders, key=lambda order: order * self._step, default=0)
         """The power of the first nonzero term."""
-        self._lock = threading.Lock()
 
     def term(self, k: int) -> SymbolicMatrix:
         """Return the coefficient matrix of power k."""
         if not isinstance(k, Integral):
             raise InputTypeError(f"the index of a term must be a whole number, not {k!r}")
         ring = self.matrix.ring
-        with self._lock:
-            rows = [
-                [x.term((int(k) - x.order) * self._step) if x else ring.zero for x in row]
-                for row in self._series
-            ]
+        rows = [
+            [x.term((int(k) - x.order) * self._step) if x else ring.zero for x in row]
+            for row in self._series
+        ]
         return SymbolicMatrix(ring, rows, self.shape)
 
     def powers(self, terms: int) -> range:

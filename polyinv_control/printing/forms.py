@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from flint import arb, fmpq, fmpq_poly
 
 from ..errors import InputError
+from ..scalars.long_calls import isolated_roots
+from ..scalars.numbers import exact_value
 from ..scalars.polynomials import Ratio, X, integer_scale, valuation
-from ..scalars.precision import working_precision
 
 FORMS = ("monic", "factored", "time-constant")
 _MOST_DIGITS = 1000
@@ -138,12 +139,9 @@ def _factors(polynomial: fmpq_poly, digits: int | None) -> tuple[Product, bool]:
 
 def _real_factors(polynomial: fmpq_poly, digits: int) -> list[fmpq_poly]:
     def exact(ball: arb) -> fmpq:
-        mantissa, exponent = ball.mid().man_exp()
-        return fmpq(0) if 0 in ball else fmpq(mantissa) * fmpq(2) ** int(exponent)
+        return fmpq(0) if 0 in ball else exact_value(ball.mid())
 
     # The extra bits tell a lightly damped pair from an undamped one.
-    with working_precision(
-        _BITS_PER_DIGIT * digits + _GUARD_BITS + polynomial.numer().height_bits()
-    ):
-        roots = [(exact(x.real), exact(x.imag)) for x, _ in polynomial.complex_roots()]
+    bits = _BITS_PER_DIGIT * digits + _GUARD_BITS + polynomial.numer().height_bits()
+    roots = [(exact(x.real), exact(x.imag)) for x in isolated_roots(polynomial.numer(), bits)]
     return [(X - x) ** 2 + y**2 if y else X - x for x, y in roots if y >= 0]

@@ -14,6 +14,7 @@ from ..aliases import Floats
 from ..errors import RangeError, warn
 from ..matrices.constant import dependencies, pivot_columns, submatrix, to_floats
 from ..matrices.exact_matrix import ExactMatrix
+from ..scalars.long_calls import eliminating
 from .linearization import Descriptor
 from .state_space import Split
 
@@ -61,8 +62,11 @@ def _exact_chains(P: ExactMatrix) -> _Chains:
         )
         for first in (1, 2)
     )
-    echelon, order = hankel.rref()
-    columns, rows = pivot_columns(echelon, order), pivot_columns(*hankel.transpose().rref())
+    echelon, order = eliminating(hankel, "rref")
+    columns, rows = (
+        pivot_columns(echelon, order),
+        pivot_columns(*eliminating(hankel.transpose(), "rref")),
+    )
     N = submatrix(hankel, rows, columns).solve(submatrix(shifted, rows, columns))
     lengths, basis = _jordan_basis(N, degree)
     B = basis.solve(submatrix(echelon, range(order), range(inputs)))

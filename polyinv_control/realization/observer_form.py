@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from flint import fmpq_mat
 
+from .. import limits
 from ..errors import SingularMatrixError
 from ..matrices.building import from_constants, identity, zeros
 from ..matrices.constant import submatrix
@@ -13,6 +14,8 @@ from ..scalars.polynomials import X
 from ..scalars.variable import Variable
 from ..systems.description import SINGULAR, Description
 from ..systems.krylov import reachable_basis
+
+_BYTES_PER_ENTRY = 64  # of the state matrix, exact and in floats
 
 
 class Realization(NamedTuple):
@@ -41,6 +44,7 @@ def realize(system: Description) -> Realization:
     degrees = A.row_degrees
     if -1 in degrees:
         raise SingularMatrixError(SINGULAR)
+    limits.require_memory(_BYTES_PER_ENTRY * sum(degrees) ** 2, f"{sum(degrees)} states")
     # In the unknowns L x, with L the leading rows, A is diag(s^d_i) plus lower terms.
     unscale = from_constants(A.leading(by_rows=True).inv())
     A, C = A @ unscale, system.C @ unscale

@@ -35,7 +35,6 @@ from ..nonsquare.divisors import quotient_and_remainder
 from ..parametric.connections import invert
 from ..parametric.models import simplest
 from ..parametric.system import SymbolicSystem
-from ..scalars.polynomials import by_squaring
 from ..systems.division import invert_fraction
 from ..systems.system import System
 from .arguments import (
@@ -50,10 +49,10 @@ from .arrays import ANSWERS, ARRANGEMENTS, refusal, takes_objects
 from .base import Core, Value, core_of, cover
 from .callers import is_called_from
 from .formats import Printed
+from .powers import power
 from .symbolic_arguments import SymbolicCall, is_system
 
 _NAME = "the operand"
-_BYTES_PER_COEFFICIENT = 64  # of a power, besides its digits
 
 
 def _system_matrix_product(left: System, right: System) -> System:
@@ -160,30 +159,7 @@ def _power(x: Any, exponent: Any) -> Any:
     if count == 0:
         with muted():
             return 0 * x + np.eye(x.shape[0], dtype=int)
-    return by_squaring(x if count > 0 else _inverse(x), abs(count), _guarded_product)
-
-
-def _guarded_product(left: Any, right: Any) -> Any:
-    """Repeated squaring would reach any size in a few steps."""
-    cores = [core_of(x) for x in (left, right)]
-    tops = [x.top if isinstance(x, ExactFraction) else x for x in cores]
-    if all(isinstance(x, ExactMatrix) for x in tops):
-        entries = [[entry for row in x.rows for entry in row if entry] for x in tops]
-        for own, core in zip(entries, cores, strict=True):
-            own += [core.bottom] if isinstance(core, ExactFraction) else []
-        length = sum(max((x.length() for x in own), default=0) for own in entries)
-        bits = sum(
-            max((x.numer().height_bits() + x.denom().bit_length() for x in own), default=0)
-            for own in entries
-        )
-        if length * bits > limits.VALUE_BITS:
-            raise LimitError(
-                f"an entry of this power would exceed the limit, {limits.VALUE_BITS} bits"
-            )
-        limits.require_memory(
-            left.shape[0] ** 2 * length * (bits // 2 + _BYTES_PER_COEFFICIENT), "this power"
-        )
-    return left @ right
+    return power(x if count > 0 else _inverse(x), abs(count))
 
 
 def joined(blocks: list[list[Any]]) -> Any:

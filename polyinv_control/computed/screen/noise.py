@@ -6,6 +6,7 @@ hangs on their last digits. Short decimals are taken at their word, whatever the
 
 import zlib
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import scipy.linalg
@@ -22,6 +23,7 @@ from ...inversion.dispatch import determinant
 from ...matrices.exact_fraction import ExactFraction
 from ...matrices.exact_matrix import ExactMatrix, from_table
 from ...realization.linearization import first_order_form
+from ...scalars.long_calls import interruptibly
 from ...scalars.numbers import nearest_float, read_number
 from ...scalars.polynomials import root_bits
 from ...systems.description import Description
@@ -52,6 +54,7 @@ _RANK_ROUNDINGS = 64
 DOUBTFUL_GAIN = 1e-6
 """With rows and columns scaled alike, a singular value above this is never taken for noise."""
 # A larger eigenvalue of the pencil is an infinite one that rounding has made finite.
+_EIG_SECONDS = 1e-8  # for each size^3
 _INFINITE_MODE = 1e100
 # A pole and a zero this close, relative to the largest pole, may be split only by rounding.
 _NEAR_CANCELLATION = 1e-9
@@ -296,7 +299,12 @@ def _cancellation_is_noise(system: Description) -> bool:
     pencil = first_order_form(A, np.zeros((size, 0)), np.zeros((1, 0, size)), np.zeros((0, 0)))
     E = None if np.array_equal(pencil.E, np.eye(len(pencil.E))) else pencil.E
     with np.errstate(all="ignore"):
-        modes, left, right = scipy.linalg.eig(pencil.A, E, left=True, right=True)
+        modes, left, right = interruptibly(
+            _EIG_SECONDS * len(pencil.A) ** 3,
+            partial(scipy.linalg.eig, left=True, right=True),
+            pencil.A,
+            E,
+        )
         finite = np.abs(modes) < _INFINITE_MODE
         unreached = _nearly_hidden(modes[finite], left[:size, finite].conj().T, B)
         unseen = _nearly_hidden(modes[finite], right[:size, finite].T, C.swapaxes(1, 2))

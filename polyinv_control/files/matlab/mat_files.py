@@ -15,6 +15,7 @@ import scipy.io
 import scipy.sparse
 
 from ... import limits
+from ...engines.locks import IMPORTS
 from ...errors import InputError, MissingExtraError, PolyinvError
 from ...matrices.reading import require_size
 from ..variables import Kind, Stored
@@ -54,7 +55,7 @@ def mat_variables(data: bytes) -> dict[str, Stored]:
 @contextmanager
 def _as_damage() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
+        with IMPORTS, warnings.catch_warnings():  # two threads would leave these filters set
             warnings.simplefilter("ignore")
             warnings.filterwarnings("error", "Unreadable variable")  # which is only a warning there
             yield
@@ -123,7 +124,8 @@ def _version_5(data: bytes) -> dict[str, Stored]:
 
 def _extra(module: str, what: str) -> Any:
     try:
-        return import_module(module)
+        with IMPORTS:
+            return import_module(module)
     except ImportError:
         raise MissingExtraError(
             f'reading {what} needs the extra "mat": run pip install ".[mat]" in the checkout, or '

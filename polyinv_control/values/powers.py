@@ -1,0 +1,46 @@
+"""Powers of any public value. Repeated squaring would reach any size in a few steps."""
+
+from typing import Any
+
+from .. import limits
+from ..delays.matrix import DelayedMatrix
+from ..errors import LimitError
+from ..matrices.exact_fraction import as_fraction
+from ..multivariate.matrix import SymbolicMatrix
+from ..parametric.system import SymbolicSystem
+from ..systems.system import System
+from .base import core_of
+
+_TELLING_BITS = 2**12  # from this size on, the growth in one squaring foretells the rest
+_MARGIN = 2  # for the error of that forecast
+
+
+def power(base: Any, count: int) -> Any:
+    """A positive power, refused as soon as its growth shows that it would pass the limit."""
+    result, digits = base, bin(count)[3:]
+    for left, digit in zip(reversed(range(len(digits))), digits, strict=True):
+        before, result = _size(core_of(result)), result @ result
+        size = _size(core_of(result))
+        if size > _TELLING_BITS and size * (size / before) ** left > _MARGIN * limits.VALUE_BITS:
+            raise LimitError(
+                f"an entry of this power would exceed the limit, {limits.VALUE_BITS} bits"
+            )
+        if digit == "1":
+            result = result @ base
+    return result
+
+
+def _size(core: Any) -> int:
+    """The bits of the longest entry. A system grows in unknowns, so its entries are counted."""
+    if isinstance(core, System):
+        return int(core.model.A.shape[0] ** 2)
+    if isinstance(core, SymbolicSystem):
+        return max(map(_size, core.parts))
+    if isinstance(core, DelayedMatrix):
+        return _size(core.matrix)
+    if isinstance(core, SymbolicMatrix):
+        parts = (part for x in core.entries for part in (x.top, x.bottom))
+        return max((sum(x.bit_length() for x in part.coeffs()) for part in parts), default=0)
+    fraction = as_fraction(core)
+    entries = [fraction.bottom, *(x for row in fraction.top.rows for x in row)]
+    return int(max(len(x) * (x.numer().height_bits() + x.denom().bit_length()) for x in entries))
