@@ -8,7 +8,7 @@ import numpy as np
 from ..aliases import Array, Floats
 from .extended import Extended, SplitMatrix, split
 from .factors import Factoriser, Solver
-from .solves import Solved, borders_size, is_accurate
+from .solves import FIRST_ORDER, Solved, borders_size, is_accurate
 from .sums import EPSILON
 
 _BATCH_ENTRIES = 2**16  # keeps a batch of vectors in the cache
@@ -98,10 +98,15 @@ class Refiner:
         states, exact, outer = Extended(head, tail), Extended(unit, 0 * unit), borders_size(x)
         rounding = A.rounding(states, np.abs(x)) + B.rounding(exact, outer) + _UNDERFLOW
         phases = np.exp(1j * _GOLDEN_ANGLE * np.arange(len(head)) ** 2)[:, None, None]
-        effect = np.abs(C.times(solve(phases * rounding), x))
+        probe = solve(phases * rounding)
+        effect = np.abs(C.times(probe, x))
         floor = _PROBE_SAFETY * effect + C.rounding(states, outer) + D.rounding(exact, outer)
         floor = EPSILON * floor.swapaxes(0, 1)
         # Where A(x) is singular to working precision, the steps are as large as the states.
         is_solved = np.abs(step).max(axis=0) <= np.sqrt(EPSILON) * np.abs(first).max(axis=0)
         errors = np.where(is_solved[:, None], change + floor, np.inf)
-        return Refined(values, errors, is_solved[:, None] & (change <= floor))
+        if (is_blurred := errors > FIRST_ORDER * np.abs(values)).any():
+            second = solve(phases * A.rounding(Extended(0 * probe, probe), np.abs(x)))
+            is_swamped = EPSILON * np.abs(C.times(second, x)) > FIRST_ORDER * effect
+            errors[is_blurred & is_swamped.swapaxes(0, 1)] = np.inf
+        return Refined(values, errors, np.isfinite(errors) & (change <= floor))

@@ -14,6 +14,12 @@ _NEAR_UNDERFLOW = 1e-250
 FLOAT_TOLERANCE = 1e-10
 # Entries below this fraction of the largest are judged by it, or each zero would need exact work.
 _SMALL_ENTRY = 1e-4
+FIRST_ORDER = 1e-3
+"""An error of first order holds only if the next term is below this fraction of it.
+
+Where rounding swamps a part of A, the entries behind it come out far too small, and so do their
+errors. Only the next term tells them from true zeros.
+"""
 
 
 class Solved(NamedTuple):
@@ -88,8 +94,12 @@ def _solve_batch(A: Floats, B: Floats, C: Floats, D: Floats, points: Array) -> S
     correction = costates @ residual
     rounding = np.abs(costates) @ (size_a @ size + size_b) + size_c @ size + size_d
     errors = EPSILON * rounding + np.abs(correction)
+    values = c @ states + d + correction
+    if (is_blurred := errors > FIRST_ORDER * np.abs(values)).any():
+        second = np.abs(costates) @ size_a @ np.abs(solve_each(a, size_a @ size))
+        errors[is_blurred & (EPSILON * second > FIRST_ORDER * rounding)] = np.inf
     errors[np.abs(inner).min(axis=1) * (points != 0) + (points == 0) < _NEAR_UNDERFLOW] = np.inf
-    return Solved(c @ states + d + correction, errors)
+    return Solved(values, errors)
 
 
 def scale_free_condition(inverses: Array, sizes: Floats) -> Floats:

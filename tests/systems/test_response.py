@@ -219,3 +219,13 @@ def test_a_stiff_model_is_realised_without_an_exact_modal_form(tol, monkeypatch)
     rounded = np.array([-found.A, np.eye(size)]), found.B[None], found.C[None]
     for x in (0.01j, 1j, 1e5j):
         np.testing.assert_allclose(in_balls(rounded, x), in_balls(parts, x), rtol=1e-8)
+
+
+@pytest.mark.parametrize("gap", [1e-4, 1e-6, 1e-8])
+@pytest.mark.parametrize("order", [4, 6, 8])
+def test_an_entry_that_rounding_swamps_is_not_taken_for_zero(gap, order):
+    """As in a fast-sampled model, whose poles crowd near z = 1."""
+    system = pc.pmd(f"[z - 0.5, 0; 0, (z - 1 + {gap})^{order}]", f"[1; {gap}^{order}]")
+    for z in 1 + 1j * gap * np.array([0.1, 1, 3]):
+        expected = [1 / (z - 0.5), (gap / (z - 1 + gap)) ** order]
+        np.testing.assert_allclose(system(z).ravel(), expected, rtol=1e-9)
