@@ -6,7 +6,7 @@ from itertools import chain
 from numbers import Real
 from typing import Any
 
-from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly
 
 from ..analysis.roots import is_stable
 from ..engines.long_work import announce
@@ -51,7 +51,7 @@ _SETTLED = 10**13  # a coefficient over its error, after all that cancels in it
 # within one sample, and in powers of z - 1, what vanishes by symmetry and so would never settle.
 _FAINT, _UNDERFLOWING = fmpq(1, 10**30), fmpq(1, 10**324)
 _BITS_PER_DIGIT, _GUARD_BITS = 4, 128
-_SECONDS = 2e-9  # for each entry, times the bits of exp(s dt) and the fourth power of the degree
+_SECONDS = 2e-9  # times the bits of exp(s dt) and the fourth power of the degree
 _IN_FLOATS = "to_ss().sample(dt) is quick, but rounds more"
 _LARGEST_GROWTH = 700  # exp of more is beyond floats
 
@@ -217,16 +217,19 @@ def _transformed(
 
     f(k dt) is the highest coefficient of residue · step^k, modulo the modulus.
     """
-    size, terms = modulus.degree(), math.prod(residues.shape) + 1
-    announce(_SECONDS * terms * size**4 * step.numer().height_bits(), "sampling", _IN_FLOATS)
-    poles = _multiplication(step, modulus).charpoly()
+    size, matrix = modulus.degree(), _multiplication(step, modulus)
+    whole, scale = matrix.numer_denom()  # integers spare a long gcd in every step
+    announce(_SECONDS * size**4 * scale.bit_length(), "sampling", _IN_FLOATS)
+    poles, column, rows = matrix.charpoly(), fmpz_mat(size, 1, [0] * (size - 1) + [1]), []
+    for k in reversed(range(size)):
+        rows.append((column * scale**k).entries())
+        column = whole * column
+    weights, divisor = fmpz_mat(rows[::-1]), poles.denom() * scale ** (size - 1)
 
     def numerator(residue: fmpq_poly) -> fmpq_poly:
-        samples = []
-        for _ in range(size):
-            samples.append(residue[size - 1])
-            residue = residue * step % modulus
-        return (poles * fmpq_poly(samples[::-1])).right_shift(size)
+        top = residue.numer()
+        samples = fmpz_poly((weights * fmpz_mat([[top[k]] for k in range(size)])).entries())
+        return fmpq_poly((poles.numer() * samples).right_shift(size), divisor * residue.denom())
 
     return residues.map(numerator), poles
 
