@@ -71,7 +71,7 @@ def sampled(
     if not all(np.isfinite(part).all() for part in (discrete.A, discrete.B)):
         raise RangeError("a sampled pole is beyond float64's range; sample faster")
     model = Description(*read_state_space(discrete)).in_variable(variable)
-    source = x.model if x.tol is None else parts.description()
+    source = x.model if x.tol is None or _is_whole(parts, x.model) else parts.description()
     if not len(parts.F) or not len(points := _doubtful_points(source, parts, discrete)):
         return replace(x, model=model)
     if len(parts.F) > _LARGEST_CHECKED:
@@ -88,6 +88,15 @@ def sampled(
                 variable
             )
     return replace(x, model=model)
+
+
+def _is_whole(parts: Split, model: Description) -> bool:
+    """Whether a small model has lost nothing to its `tol`, so that `parts` only round it."""
+    return (
+        model.A.shape[0] <= _LARGEST_CHECKED
+        and model.det.degree() == len(parts.F)
+        and model.transfer.excess <= parts.polynomial.degree
+    )
 
 
 def _doubtful_points(source: Description, parts: Split, discrete: control.StateSpace) -> Array:

@@ -183,3 +183,11 @@ def test_keywords_that_do_not_apply(kind):
     for keywords in ({}, {"dt": 1, "Ts": 1}, {"Ts": 1, "states": ["x"]}):
         with pytest.raises(TypeError, match=r"once|no states"):
             G.sample(**keywords)
+
+
+def test_a_tol_that_removes_nothing_costs_a_faint_entry_no_digits():
+    faint = "(s - 0.09)/((s^2 + 0.17s + 3700)(s^3 + 0.03s^2 + 23s + 1))"
+    G = pc.rational(f"[{faint}, 1/s; 1/(s + 0.0017)^3, 1/(s (s + 38))]")
+    expected = sampled_oracle.sampled_response(G[0, 0], 1e-4, "zoh", POINTS)
+    found = pc.pmd(G, tol=1e-10).sample(1e-4)[0, 0](POINTS)
+    np.testing.assert_allclose(found, expected, rtol=1e-8)
