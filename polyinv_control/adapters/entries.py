@@ -56,7 +56,7 @@ class _EntryReader:
         if is_sequence(entry):
             raise InputError(AMBIGUOUS_3D)
         if isinstance(entry, str):
-            script = read_script(entry, self._scope)
+            script = read_script(entry, self._scope, self._calculator)
             term = _scalar(script.only_value())
             if not isinstance(self._calculator, SymbolicCalculator):
                 self._note(script.variable)

@@ -45,7 +45,8 @@ def relative_gain_array(plant: Plant, omega: Any) -> Array:
     broken = np.isnan(values).any(axis=(1, 2))
     if broken.any():
         warn(
-            f"the plant is singular at ω = {frequencies.ravel()[broken][0]:g}; the RGA is NaN there"
+            f"the plant is singular at ω = {frequencies.ravel()[broken][0]:g}, or its gain is "
+            "beyond float64's range; the RGA is NaN there"
         )
     if frequencies.ndim:
         return np.moveaxis(values, 0, -1)

@@ -11,6 +11,7 @@ from ..language.context import Context
 from ..language.grammar import Parser, is_imaginary_suffix
 from ..language.grids import Grid
 from ..language.mentions import NOT_PARAMETERS
+from ..language.size import require_readable
 from ..language.statements import declared_symbols, read_labels
 from ..language.symbolic import SymbolicCalculator
 from ..language.terms import Term
@@ -34,6 +35,7 @@ _ENDS_AN_OPERAND = ("name", "number", ")", "raised")
 
 def statements_of(text: str) -> tuple[Source, list[Statement], dict[str, Any]]:
     """The text's equations and definitions, and its settings."""
+    require_readable(text)
     source = Source(with_plain_primes(text))
     statements: list[Statement] = []
     settings: dict[str, Any] = {"syms": []}

@@ -17,6 +17,7 @@ from ..engines.blas import single_threaded_blas
 from ..errors import InputError, warn
 from ..matrices.building import block, identity, zeros
 from ..realization.state_space import Split
+from ..scalars.numbers import nearest_float, read_number
 from ..systems.description import Description
 
 # A final time that is a multiple of dt must keep its last sample when the quotient rounds down.
@@ -153,6 +154,8 @@ class Simulator:
 def read_reals(values: Any, name: str) -> Floats:
     """An array of finite real numbers."""
     try:
+        if isinstance(values, str):
+            values = nearest_float(read_number(values))
         if np.iscomplexobj(values):
             raise TypeError
         array = np.array(values, dtype=np.float64)

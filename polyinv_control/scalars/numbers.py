@@ -91,6 +91,8 @@ def read_number(value: Any) -> fmpq:
 
 
 def _read_fraction(text: str) -> fmpq:
+    if len(text) > limits.VALUE_BITS:
+        raise LimitError(f"this number would exceed the limit, {limits.VALUE_BITS} bits")
     numerator, slash, denominator = text.partition("/")
     divisor = read_decimal(denominator.strip()) if slash else 1
     if divisor == 0:

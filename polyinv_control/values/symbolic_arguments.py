@@ -13,6 +13,7 @@ from ..adapters.spellings import note_spelling, read_symbolic
 from ..errors import DelaysError, InputError
 from ..language.mentions import Mentions, with_enough_lags
 from ..language.script import Scope
+from ..language.size import require_readable
 from ..multivariate.matrix import SymbolicMatrix, block, lifted
 from ..multivariate.ring import Ring
 from ..parametric.connections import close_loop, loop_transfer, require_real_modes
@@ -43,6 +44,7 @@ def read_names(names: Any, what: str) -> list[Any]:
         return []
     if not isinstance(names, str):
         return list(names) if isinstance(names, list | tuple | set | sympy.MatrixBase) else [names]
+    require_readable(names)
     parts = [part.split() for part in names.split(",") if part.strip()]
     if what != "outputs" or all(word.rstrip("'").isidentifier() for part in parts for word in part):
         return [word for part in parts for word in part]
