@@ -1,7 +1,7 @@
 """From the terms of equations to the matrices of a system, whatever they were written in."""
 
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import sympy
@@ -112,8 +112,7 @@ class Assembler:
         lines = range(len(measured))
         A, B = left.part(own, own), -left.part(own, given)
         C, D = right.part(lines, own), right.part(lines, given)
-        system = SymbolicSystem.of_parts(A, B, C, D, **settings)
-        return replace(system, unknowns=tuple(self.roles.unknowns))
+        return SymbolicSystem.of_parts(A, B, C, D, unknowns=self.roles.unknowns, **settings)
 
     def _require_linear(self, value: Quotient, text: str) -> None:
         orders = {sum(powers[k] for k in self._places) for powers in value.top.monoms()}

@@ -12,7 +12,7 @@ from ..language.grammar import Parser, is_imaginary_suffix
 from ..language.grids import Grid
 from ..language.mentions import NOT_PARAMETERS
 from ..language.size import require_readable
-from ..language.statements import declared_symbols, read_labels
+from ..language.statements import LABEL_SETTINGS, declared_symbols, read_labels
 from ..language.symbolic import SymbolicCalculator
 from ..language.terms import Term
 from ..language.tokens import Source, Statement, Token, closing
@@ -28,7 +28,6 @@ from .clearing import has_growing_root
 from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, labels
 from .notation import OPERATOR, Notation, with_plain_primes
 
-SETTINGS = ("inputs", "outputs", "unknowns", "name")
 _PERIODS = ("dt", "Ts")
 _ENDS_AN_OPERAND = ("name", "number", ")", "raised")
 
@@ -42,7 +41,7 @@ def statements_of(text: str) -> tuple[Source, list[Statement], dict[str, Any]]:
     for tokens in source.statements():
         if tokens[0].text == "syms" and tokens[1].kind == "name":
             settings["syms"] += declared_symbols(source, tokens)
-        elif _target(tokens) in SETTINGS:
+        elif _target(tokens) in LABEL_SETTINGS:
             settings[tokens[0].text] = read_labels(source, tokens)
         elif _target(tokens) in _PERIODS and tokens[2].text in ("True", "true"):
             settings["dt"] = True

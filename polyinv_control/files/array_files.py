@@ -79,7 +79,9 @@ def _written(model: ExactMatrix | ExactFraction | System, arrays: dict[str, Any]
         arrays["dt"] = -1.0 if variable.dt is True else float(variable.dt)
     texts = {"variable": variable.symbol and variable.symbol.name, "name": signals.name}
     arrays.update({key: text for key, text in texts.items() if text})
-    for key, labels in (("inputs", signals.inputs), ("outputs", signals.outputs)):
+    unknowns = model.model.unknowns if isinstance(model, System) else None
+    names = {"inputs": signals.inputs, "outputs": signals.outputs, "unknowns": unknowns}
+    for key, labels in names.items():
         if labels is not None:
             arrays[key] = np.array(labels, dtype=object)
     buffer = io.BytesIO()

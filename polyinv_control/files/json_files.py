@@ -16,7 +16,7 @@ from ..language.size import AS_NUMBERS, require_readable
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix, from_table
 from ..matrices.reading import entry_name, read_polynomial, require_size
-from ..matrices.signals import Signals
+from ..matrices.signals import Signals, read_unknowns
 from ..multivariate.matrix import SymbolicMatrix
 from ..multivariate.ring import Ring
 from ..parametric.models import Symbolic, simplest
@@ -74,6 +74,8 @@ def to_record(model: Model) -> dict[str, Any]:
     for name, part in zip(_PARTS[kind], parts, strict=True):
         entries = [[[str(c) for c in entry.coeffs()[::-1]] for entry in row] for row in part.rows]
         record[name] = {"shape": part.shape, "entries": entries}
+    if isinstance(model, System) and model.model.unknowns:
+        record["A"]["columns"] = model.model.unknowns
     return record
 
 
@@ -89,6 +91,8 @@ def _parametric_record(model: SymbolicMatrix | SymbolicSystem) -> dict[str, Any]
     for name, part in zip(_PARAMETRIC_PARTS[kind], parts, strict=True):
         entries = [list(map(entry_record, row)) for row in part.in_ring(ring).rows]
         record[name] = {"shape": list(part.shape), "entries": entries}
+    if isinstance(model, SymbolicSystem) and model.unknowns:
+        record["A"]["columns"] = model.unknowns
     return record
 
 
@@ -145,9 +149,10 @@ def from_record(record: Any) -> Reading:
     shape = parts[0].shape if kind == "rational" else parts[3].shape
     signals = Signals.read(shape, record.get("inputs"), record.get("outputs"), record.get("name"))
     if kind == "pmd":
-        return Reading(
-            System.checked(Description.of(parts[0], parts[1], parts[2], parts[3]), signals), how
-        )
+        A, B, C, D = parts
+        unknowns = read_unknowns(record["A"].get("columns"), A.shape[1])
+        equations = replace(Description.of(A, B, C, D), unknowns=unknowns)
+        return Reading(System.checked(equations, signals), how)
     if parts[1].shape != (1, 1) or parts[1].degree < 0:
         raise InputError("the denominator must be one nonzero polynomial")
     return Reading(ExactFraction(parts[0], parts[1].entry(0, 0), signals), how)
@@ -165,6 +170,7 @@ def _parametric_model(record: dict[str, Any], kind: str, variable: Variable) -> 
     if kind == "parametric-matrix":
         return replace(parts[0].with_settings(**names), is_transfer=is_transfer)
     A, B, C, D = map(SymbolicMatrix.polynomial, parts, "ABCD")
+    names["unknowns"] = record["A"].get("columns")
     return replace(SymbolicSystem.of_parts(A, B, C, D, **names), is_fraction=is_transfer)
 
 

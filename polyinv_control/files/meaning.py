@@ -66,6 +66,8 @@ def interpret(contents: Contents, form: Form, stated: Roles | None) -> Reading:
     """The model. The roles in `stated` are the user's, and are not questioned."""
     if form.left[0] in ("G", "num"):
         G = contents.quotient([form.roles[role] for role in form.left])
+        if "unknowns" in contents.labels:
+            raise InputError("a transfer matrix has no unknowns to name; give A, B and C")
         how = f"the transfer matrix {'/'.join(form.roles.values())}"
         return Reading(G.with_settings(contents.variable.dt, **contents.labels), how)
     model, how = _Reader(contents, form, stated).read()

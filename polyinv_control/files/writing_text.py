@@ -9,7 +9,7 @@ from ..language.grids import to_polymatrix
 from ..language.script import Script
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix
-from ..matrices.signals import Signals
+from ..matrices.signals import Labels, Signals
 from ..multivariate.matrix import SymbolicMatrix
 from ..parametric.system import SymbolicSystem
 from ..printing.forms import Style
@@ -43,7 +43,8 @@ def write_text(model: Model, style: Style | None = None) -> str:
         lines = [] if symbol in ("s", "z") else [f"syms {symbol}"]
         lines += _timebase_lines(variable.dt, symbol)
     if not isinstance(model, ExactMatrix):
-        lines += _label_lines(model.signals)
+        unknowns = getattr(model.model if isinstance(model, System) else model, "unknowns", None)
+        lines += _label_lines(model.signals, unknowns)
     return "\n".join([*comments, *lines, _assignments(parts, style)]) + "\n"
 
 
@@ -88,14 +89,15 @@ def _timebase_lines(dt: Timebase, symbol: str) -> list[str]:
     return [] if is_implied else [f"dt = {dt}"]
 
 
-def _label_lines(signals: Signals) -> list[str]:
+def _label_lines(signals: Signals, unknowns: Labels) -> list[str]:
     def quoted(text: str) -> str:
         if "".join(text.splitlines()) != text:
             raise InputError(f"text cannot hold the line break in the name {text!r}; use JSON")
         return '"' + text.replace('"', '""') + '"'
 
     lines = [] if signals.name is None else [f"name = {quoted(signals.name)}"]
-    for kind, labels in (("inputs", signals.inputs), ("outputs", signals.outputs)):
+    listed = {"inputs": signals.inputs, "outputs": signals.outputs, "unknowns": unknowns}
+    for kind, labels in listed.items():
         if labels is not None:
             lines.append(f"{kind} = [{', '.join(map(quoted, labels))}]")
     return lines

@@ -5,7 +5,7 @@ import sympy
 from .tokens import Source, Statement, Token, closing, split_arguments
 
 BARE = ""  # the name under which an expression with no "name =" is kept
-LABEL_SETTINGS = ("inputs", "outputs", "name")
+LABEL_SETTINGS = ("inputs", "outputs", "unknowns", "name")
 TIME_SETTINGS = ("dt", "Ts")
 ASSIGNED_TO_NOTHING = (
     "this expression is assigned to nothing; put a matrix in [ ], write 0.5 and not 0,5, "

@@ -59,7 +59,7 @@ class SymbolicSystem:
         )
         parts = (part.in_variable(variable).as_polynomial() for part in (A, B, C, D))
         A, B, C, D = in_one_ring(*parts)
-        return cls(A, B, C, D, checked.signals)
+        return cls(A, B, C, D, checked.signals, unknowns=checked.model.unknowns)
 
     @classmethod
     def standing_for(cls, G: SymbolicMatrix) -> "SymbolicSystem":

@@ -10,7 +10,7 @@ from ..evaluation.solves import FLOAT_TOLERANCE
 from ..inversion.dispatch import DEFAULTS, Options
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix
-from ..matrices.signals import NO_SIGNALS, Signals
+from ..matrices.signals import NO_SIGNALS, Signals, read_unknowns
 from ..scalars.variable import Variable, read_timebase
 from .coprime import left_fraction
 from .description import Description
@@ -46,10 +46,12 @@ class System:
         D: ExactMatrix | None,
         *,
         dt: Any = None,
+        unknowns: Any = None,
         **names: Any,
     ) -> "System":
-        """From its matrices, with the user's `dt`, `inputs`, `outputs` and `name`."""
+        """From its matrices, with the user's `dt`, `unknowns`, `inputs`, `outputs` and `name`."""
         model = Description.of(A, B, C, D, read_timebase(dt))
+        model = replace(model, unknowns=read_unknowns(unknowns, A.shape[0]))
         model = model.in_variable(model.system_variable.with_timebase(model.variable.dt or 0))
         return cls.checked(model, NO_SIGNALS.renamed(model.shape, **names))
 

@@ -218,3 +218,12 @@ def test_a_state_beside_a_past_sample():
     system = pc.equations("x[k+1] = 0.5 x[k] + u[k]; y[k] = 2 y[k-1] + x[k]", "u", "x y")
     response = system.forced_response([0, 1, 2], 1, {"x": 4, "y[-1]": 1})
     np.testing.assert_allclose(response.outputs, [[4, 3, 2.5], [6, 15, 32.5]])
+
+
+@pytest.mark.parametrize("suffix", [".json", ".txt", ".mat"])
+def test_files_keep_the_names_of_the_unknowns(suffix, tmp_path):
+    system = pc.equations("a' = -a + u; b' = -k b + u", "u", "b")
+    for x in [system.subs(k=2)] + [system] * (suffix != ".mat"):
+        pc.save(x, path := tmp_path / f"model{suffix}")
+        loaded = pc.load(path)
+        assert (loaded.unknowns, loaded.A, loaded.C) == (["b", "a"], x.A, x.C)
