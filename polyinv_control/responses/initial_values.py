@@ -39,6 +39,8 @@ class InitialValues(NamedTuple):
         """`names` has those of the inputs and the outputs."""
         if isinstance(given, Mapping):
             return cls(system, _by_name(system, names, given), is_by_name=True)
+        if given is None:
+            raise InputError(f"give initial_state, such as {dict.fromkeys(_names(system)[:1], 1)}")
         rows = given if is_sequence(given) and all(map(is_sequence, given)) else [given]
         initial = from_arrays([rows if is_sequence(given) else [rows]], "initial_state")
         size, most = system.A.shape[0], max(system.A.degree, system.C.degree, 1)
