@@ -2,16 +2,18 @@
 
 from collections.abc import Container, Sequence
 from functools import partial
+from itertools import combinations
 from typing import Any
 
-from flint import fmpq_poly, fmpz_mpoly
+from flint import fmpz_mpoly
 
-from ..analysis.roots import count_roots
+from ..analysis.roots import RootCount, count_roots
 from ..errors import warn
 from ..multivariate import matrix as symbolic
 from ..multivariate.matrix import SymbolicMatrix
 from ..multivariate.quotient import Quotient, by_powers, common_denominator, degree, irreducible
-from ..multivariate.ring import univariate
+from ..multivariate.ring import Ring
+from ..multivariate.substitution import at_a_point
 from ..multivariate.writing import write_quotient
 from ..systems.clearing import Clearing, cleared_parts
 
@@ -41,7 +43,7 @@ def equation_rows(M: SymbolicMatrix, blocks: Container[int]) -> SymbolicMatrix:
             # Only a combination of equations at the same sample keeps the meaning of past values.
             while factor == s and any(fraction.divide(s, x) for x in fraction.by_order(rows)):
                 pass
-        elif all(i in blocks for i in rows) or has_growing_root(factor):
+        elif all(i in blocks for i in rows) or _roots(M.ring, factor).outside:
             if factor == s and fraction.dependent_row(s, rows):
                 warn(f"{said}, read as an integrator in each; {_SAY}", UserWarning)
         elif fraction.merge(factor, rows):
@@ -49,10 +51,32 @@ def equation_rows(M: SymbolicMatrix, blocks: Container[int]) -> SymbolicMatrix:
     return fraction.numerator
 
 
-def has_growing_root(factor: fmpz_mpoly, discrete: bool = False) -> bool:
-    """Whether a polynomial is free of parameters, and has a root beyond the boundary."""
-    is_numeric = degree(factor) > 0 and not any(factor.degrees()[1:])
-    return is_numeric and bool(count_roots(fmpq_poly(univariate(factor)), discrete).outside)
+def ask_about_cancellation(ring: Ring, cancelled: fmpz_mpoly) -> None:
+    """For what cancels in a product of blocks."""
+    for factor, _ in irreducible(cancelled)[1]:
+        if any(_roots(ring, factor)):
+            _ask_for_equations(ring, factor, "cancels within an equation, so it is no mode")
+
+
+def ask_about_sum(ring: Ring, terms: Sequence[Quotient]) -> None:
+    """Two unstable blocks in parallel are not one."""
+    for first, second in combinations([x.bottom for x in terms if degree(x.bottom) > 0], 2):
+        for factor, _ in irreducible(first.gcd(second))[1]:
+            if _roots(ring, factor).outside:
+                _ask_for_equations(ring, factor, "is in two terms of a sum, but is only one mode")
+
+
+def _ask_for_equations(ring: Ring, factor: fmpz_mpoly, fate: str) -> None:
+    name = write_quotient(ring, Quotient.of(factor))
+    warn(f"the unstable factor {name} {fate}. Give each block an equation to keep it", UserWarning)
+
+
+def _roots(ring: Ring, factor: fmpz_mpoly) -> RootCount:
+    """Those that are not stable, for positive values of any parameters."""
+    if ring.variable.is_discrete and any(factor.degrees()[1:]):
+        return RootCount(0, 0)  # signs say nothing there
+    value = at_a_point(SymbolicMatrix.of(ring, [[Quotient.of(factor)]])).entry(0, 0)
+    return count_roots(value, ring.variable.is_discrete)
 
 
 class _RowFraction:

@@ -13,7 +13,7 @@ from ..multivariate.quotient import Quotient
 from ..multivariate.ring import Ring
 from ..parametric.system import SymbolicSystem
 from ..scalars.variable import Variable
-from .clearing import equation_rows
+from .clearing import ask_about_sum, equation_rows
 
 Form = list[Quotient]
 """The coefficient of each unknown, and then of each input."""
@@ -79,10 +79,12 @@ class Assembler:
 
     def form(self, terms: Iterable[tuple[Quotient, str]]) -> Form:
         """The sum of terms, each given with the text that an error shows for it."""
-        total = self.wide.zero
+        values = []
         for value, text in terms:
             self._require_linear(value, text)
-            total += value
+            values.append(value)
+        ask_about_sum(self.wide, values)
+        total = sum(values, self.wide.zero)
         tops = (total.top.derivative(place) for place in self._places)
         return [self.ring.adopt(Quotient.of(top, total.bottom)) for top in tops]
 

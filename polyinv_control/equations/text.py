@@ -18,13 +18,12 @@ from ..language.terms import Term
 from ..language.tokens import Source, Statement, Token, closing
 from ..language.undefined import CONSTANTS
 from ..matrices.reading import located
-from ..multivariate.quotient import Quotient, irreducible
-from ..multivariate.writing import write_quotient
+from ..multivariate.quotient import Quotient
 from ..parametric.models import ask_about_unit
 from ..parametric.system import SymbolicSystem
 from ..scalars.numbers import nearest_float
 from ..scalars.variable import Variable, read_timebase
-from .clearing import has_growing_root
+from .clearing import ask_about_cancellation, ask_about_sum
 from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, labels
 from .notation import OPERATOR, Notation, with_plain_primes
 
@@ -87,19 +86,24 @@ def _target(tokens: Statement) -> str | None:
 
 
 class _Calculator(SymbolicCalculator):
-    """A product of blocks is one block, which loses what cancels in it."""
+    """An expression in blocks is one block, which loses what cancels or is shared in it."""
+
+    _divisor: Term | None = None
+
+    def _real_reciprocal(self, term: Term) -> Term:
+        self._divisor = super()._real_reciprocal(term)
+        return self._divisor
 
     def _real_product(self, left: Term, right: Term) -> Term:
         result, (a, b) = super()._real_product(left, right), map(self.quotient, (left, right))
-        cancelled = a.top.gcd(b.bottom) * b.top.gcd(a.bottom)
-        for factor, _ in irreducible(cancelled)[1] if a and b else []:
-            if has_growing_root(factor, self.ring.variable.is_discrete):
-                warn(
-                    f"the unstable factor {write_quotient(self.ring, Quotient.of(factor))} cancels "
-                    "within an equation, so it is no mode. Give each block an equation to keep it",
-                    UserWarning,
-                )
+        # What cancels in a quotient such as L/(1 + L) is no mode of a block.
+        if a and b and self._divisor is not left and self._divisor is not right:
+            ask_about_cancellation(self.ring, a.top.gcd(b.bottom) * b.top.gcd(a.bottom))
         return result
+
+    def _real_total(self, terms: Sequence[Term]) -> Term:
+        ask_about_sum(self.ring, list(map(self.quotient, terms)))
+        return super()._real_total(terms)
 
 
 class _Reader:

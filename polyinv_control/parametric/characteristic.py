@@ -29,7 +29,8 @@ def ask_about_zeros(x: SymbolicMatrix | SymbolicSystem) -> None:
         return
     if not (x.is_transfer or not x.is_polynomial) or not _moves(top := (det := determinant(x)).top):
         return
-    if degree(top) >= degree(det.bottom) or not _moves(characteristic(x)):
+    rest = top - det.bottom  # 1 + L is 1 at infinity, unless it grows
+    if degree(rest) != degree(det.bottom) or not _moves(characteristic(x)):
         warn(
             "this quotient was taken as a transfer function, whose poles count; pmd(rational(x)) "
             "confirms that. For the roots of the characteristic equation x = 0, give pmd(x, 1)",

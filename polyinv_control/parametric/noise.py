@@ -14,7 +14,7 @@ from ..scalars.numbers import read_number
 from .system import SymbolicSystem
 
 # Short, so that they add no noise of their own, and unlikely to be special values.
-_TRIALS = 1.37, -1.37, 1370.0, -1370.0, 0.00137, -0.00137
+_TRIALS = 1.37, -1.37, 1370.0, -1370.0, 0.00137, -0.00137, 0.0
 _SHARE = 0.437  # of the way through a stable interval
 _ADVICE = (
     "write what is exact as fractions or as products of parameters; subs(...).analyze(tol=1e-10) "

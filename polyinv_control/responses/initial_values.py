@@ -117,13 +117,17 @@ class InitialValues(NamedTuple):
         return Description(A.times(X ** (lead + 1 - drop)), driven, C, direct)
 
     def _first_free_sample(self, unknown: int) -> int:
-        """Values from sample 0 on stand for as many as the unknown's shortest recurrence needs."""
         given = [k for j, k in self.known if j == unknown]
-        if min(given, default=-1) < 0:
-            return max([-1, *given]) + 1
+        free, name = max([-1, *given]) + 1, _names(self.system)[unknown]
         column: list[fmpq_poly] = [row[unknown] for row in self.system.A.rows if row[unknown]]
         spans = [span for x in column if (span := x.degree() - valuation(x))]
-        return int(max(max(given) + 1, min(spans, default=0)))
+        if min(given, default=-1) >= 0 and free < min(spans, default=0):
+            warn(
+                f"{name}[-1] was taken as 0, and {name}[{free}] follows from the equations; name "
+                "one of the two to say which is given",
+                UserWarning,
+            )
+        return free
 
     def _sample(self, trace: Trace | None, unknown: int, k: int) -> float | None:
         if trace is None:
@@ -141,8 +145,8 @@ class InitialValues(NamedTuple):
             if self.is_by_name:
                 if abs(found - nearest_float(value)) > _ROUNDING * max(size, abs(added)):
                     return warn(
-                        f"the equations do not allow {names[j]}[{k}] = {nearest_float(value):g}; "
-                        f"it is {found:g} in this response",
+                        f"{names[j]}[{k}] is {found:g}, not {nearest_float(value):g}, as another "
+                        "unknown enters it at that sample; name that one too, or a past sample",
                         UserWarning,
                     )
             elif size and k < orders[j] and abs(added) > _ROUNDING * size:

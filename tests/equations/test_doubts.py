@@ -45,9 +45,25 @@ def test_two_integrators_may_be_one_capacitor():
     assert pc.equations("a = u/s; b = a/s", "u", "a b").poles().tolist() == [0, 0]
 
 
-def test_a_product_of_blocks_that_cancels_an_unstable_mode():
-    with pytest.warns(UserWarning, match="unstable factor s - 1 cancels"):
-        pc.equations("G = 1/(s-1); C = (s-1)/(s+2); y = G C (r - y)", "r", "y")
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        "G = 1/(s-1); C = (s-1)/(s+2); y = G C (r - y)",
+        "G = 1/(s(s+1)); C = K s/(s+2); y = G C (r - y)",
+        "G = 1/(z-1); C = K (z-1)/z; y = G C (r - y)",
+        "G = 1/(s-a); C = (s-a)/(s+2); y = G C (r - y)",
+        "y = r/(s-1) - 2y/(s-1)",
+        "y = (1/(s-1) + 2/(s-1)) (r - y)",
+    ],
+)
+def test_blocks_in_one_equation_that_lose_an_unstable_mode(blocks):
+    with pytest.warns(UserWarning, match="Give each block an equation"):
+        pc.equations(blocks, "r", "y")
+
+
+def test_impedances_and_closed_loops_lose_no_mode():
+    for text in ("Z = 1/(C s); y = Z R/(Z + R) r", "L = 3/(s-1); y = L/(1 + L) r"):
+        assert pc.det(pc.equations(text, "r", "y").A).degree() == 1
 
 
 @pytest.mark.parametrize(
@@ -69,6 +85,7 @@ def test_a_characteristic_equation(text, wanted):
 
 def test_a_plain_transfer_function_is_no_characteristic_equation():
     assert pc.stable_range("syms K; (K s + 1)/(s^2 + K s + 1)") == [(0, np.inf)]
+    assert pc.stable_range("syms K; (K s + 1)/((1 + K) s + 2)") == [(-1, np.inf)]
     assert pc.stable_range("syms K; K/(s + 1)") == [(-np.inf, np.inf)]
 
 
@@ -79,6 +96,8 @@ def test_a_verdict_on_computed_data():
         pc.stable_range(M * s**2 + (s + k) * sympy.eye(2))
     with pytest.warns(pc.AccuracyWarning, match="within rounding of the boundary"):
         pc.stable_range((s**2 + (0.1 + 0.2 - 0.3) * s + 1) * (s + k))
+    with pytest.warns(pc.AccuracyWarning, match="within rounding of the boundary"):
+        pc.stable_range(pc.pmd("s^2 + 1").sample(0.1).feedback(k, minimal=False))
     assert pc.stable_range((M + sympy.eye(2)) * s**2 + (s + k) * sympy.eye(2)) == [(0, np.inf)]
 
 
@@ -180,10 +199,13 @@ def test_samples_by_name():
     assert system.forced_response([0, 1], 1, {"y[0]": 4}).outputs.tolist() == [4, 3]
     with pytest.warns(UserWarning, match=r"y\[0\] is 5, since the input adds"):
         assert system.forced_response([0, 1], 1, [4]).outputs.tolist() == [5, 3.5]
-    second = pc.pmd("z^2 - z + 0.5")
-    np.testing.assert_allclose(
-        *(second.initial_response(5, x).outputs for x in ({"x[0]": 1}, [1])), atol=1e-14
-    )
+    second = pc.equations("y[k] = 0.5y[k-1] + 0.25y[k-2] + u[k]", "u", "y")
+    with pytest.warns(UserWarning, match=r"y\[-1\] was taken as 0"):
+        np.testing.assert_allclose(
+            second.forced_response([0, 1, 2], 1, {"y": 4}).outputs, [4, 3, 3.5]
+        )
+    both = second.initial_response([0, 1, 2], {"y[0]": 4, "y[1]": 0})
+    np.testing.assert_allclose(both.outputs, [4, 0, 1], atol=1e-14)
 
 
 @pytest.mark.parametrize("seed", range(20))
