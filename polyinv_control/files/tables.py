@@ -20,7 +20,9 @@ _NUMBER = re.compile(rf"{NUMBER}(?:/[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([,.])[0-9]{3}")
 _ONLY_NUMBERS = re.compile(r"[-+/0-9.eE,;\s]+")
-_SPACED_ROW = re.compile(rf"(?>{_NUMBER.pattern})(?:,?\s++{_NUMBER.pattern})++\Z")
+_SPACED_ROW = re.compile(
+    rf"\s*+((?>{_NUMBER.pattern})(?:,?\s++{_NUMBER.pattern})++)[\s;,]*+([%#].*+)?[\s\x1a]*+"
+)
 _COMMENT = re.compile(r"^[^\S\n]*[%#].*", re.MULTILINE)
 _FORMULA = re.compile(
     r"(?:[-+*/^(). 0-9²³]|(?<=[0-9.])[eE]|[sz](?![a-z0-9_]))++(?<![-+*/^(])(?<!-\))"
@@ -41,13 +43,14 @@ _SAME_MEANING = str.maketrans(
 
 def is_table(text: str) -> bool:
     """Whether it is several numbers with no operator between, perhaps under a title."""
-    if "=" in text or "[" in text:
+    if re.search(r"^[^%#\n=[]*+[=[]", text, re.MULTILINE):
         return False
     require_readable(text, AS_CELLS)
     body = without_title(_COMMENT.sub("", text))[0].translate(_SAME_MEANING).strip(" \t\r\n\x1a")
-    if "..." in body or not _ONLY_NUMBERS.fullmatch(body):
-        return False
-    return "\n" in body or "\r" in body or _SPACED_ROW.match(body) is not None
+    if _SPACED_ROW.fullmatch(body.replace("...", " ")):
+        return True
+    is_numbers = "..." not in body and _ONLY_NUMBERS.fullmatch(body) is not None
+    return is_numbers and ("\n" in body or "\r" in body)
 
 
 def read_table(text: str) -> tuple[ExactMatrix | ExactFraction, str]:
@@ -86,6 +89,10 @@ def _rows(text: str) -> tuple[list[Row], str]:
         "" if line.lstrip().startswith(("%", "# ")) else line
         for line in text.rstrip("\x1a").splitlines()
     ]
+    own = [line for line in lines if line.strip()]
+    # In "1 5 %" and "1, 5 %, 6 %", the sign is more likely a percentage than a comment.
+    if len(own) == 1 and (row := _SPACED_ROW.fullmatch(own[0])) and (row[2] or "")[-1:] != "%":
+        lines[lines.index(own[0])] = row[1]
     stated = re.fullmatch(r'"?sep=(.)"?', lines[0]) if lines else None  # Excel's own first line
     lines = [""] * bool(stated) + lines[bool(stated) :]
     last = re.sub(r'"[^"]*"', "", next((line for line in reversed(lines) if line.strip()), ""))
