@@ -42,7 +42,11 @@ class Offers:
 
         def read() -> Reading:
             if (whole := self.wholes.get(definition)) and rank_of(whole.name) <= USUAL_MATRICES:
-                require_known(self._workspace, self._lineages, whole, [names])
+                try:
+                    require_known(self._workspace, self._lineages, whole, [names])
+                except Unsettled as error:
+                    part = "takes only the inner system, and leaves out the rest of the expression"
+                    raise Unsettled(f"{error}. Naming line {line} {part}", [names]) from None
             if successor is None or (
                 successor.kind != Kind.SPOILS and self._lineages[successor].is_system
             ):
