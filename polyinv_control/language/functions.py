@@ -101,6 +101,8 @@ def _reshape(_: GridCalculator, grid: Grid, first: Grid, second: Grid | None = N
 
 
 def _size(_: GridCalculator, grid: Grid, axis: Grid | None = None) -> Value:
+    if not all(shape_of(grid)):  # 0×3 and 3×0 are both kept as []
+        raise InputError("the size of an empty matrix is not kept; write the number itself")
     sizes = [number(size) for size in shape_of(grid)]
     if axis is None:
         return [sizes]
