@@ -22,7 +22,7 @@ from ..matrices.shapes import describe
 from ..multivariate.matrix import SymbolicMatrix
 from .array_files import npz_variables, write_mat
 from .decoding import GUESSED_CODE_PAGE, decode
-from .foreign import foreign_format, naming
+from .foreign import foreign_format, from_python, naming
 from .json_files import dumps, read_json, to_record
 from .matlab.mat_files import mat_variables
 from .matlab.octave_text import is_octave_text, octave_variables
@@ -116,6 +116,8 @@ def read_data(data: bytes, label: str, request: Request, encoding: str | None) -
             if not text or text.isspace():
                 raise InputError("the file is empty, so it defines no matrix")
             text = _FENCE.sub("", text) if "```" in text else text
+            if foreign and foreign.name == "Python" and not _JSON.match(text):
+                text = from_python(text)
             if foreign and request.names is None and "=" in text and not _JSON.match(text):
                 text = only_values(text, foreign.false_friends)
             read = _reader_of_text(text, suffix)

@@ -25,7 +25,8 @@ LONG = 2**53 + 1
         (".m", "y = step(5*tf(1, [1 1]));", "5/(s + 1)"),
         (".m", "G = tf(1, [1 1]); Gz = c2d(G, 0.1); P = pole(G);", "1/(s + 1)"),
         (".m", "G1 = tf(1, [1 1]); G2 = tf(1, [1 2]); M = [G1 G2];", "[1/(s + 1), 1/(s + 2)]"),
-        (".txt", "1 -1", "[1, -1]"),
+        *[(".txt", f"1 -1{end}", "[1, -1]") for end in ("", ";", ",", " % row", " # r", "; % a=1")],
+        (".py", "G = [[1, 2], [3, 4]]\nprint(G)", "[1, 2; 3, 4]"),
         (".txt", "% gains\n1/2 −1/3 +2\n", "[1/2, -1/3, 2]"),
         (".txt", "My data\n1 -1\n2 -3", "[1, -1; 2, -3]"),
         (".txt", "1 - 3", "-2"),
@@ -63,6 +64,42 @@ def test_a_part_is_taken_only_with_a_warning(tmp_path, text, doubt):
     assert pc.rational(models[0]) == pc.rational(taken)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "k = 3\nden = [1, 2*k +1, 4]",
+        "den = [1, 3 -1]",
+        "den = [1,\n  3  # 5 % more\n  -1]",
+        "k = 3 -1; a = [-k**2, (k + 1)/4, 1_0, 2**-1]; den = a",
+    ],
+)
+def test_python_values_are_those_of_python(tmp_path, text):
+    exec(text := f"num = [1]\n{text}", values := {})
+    expected = pc.rational(f"tf(1, {values['den']})")
+    assert pc.rational(silently(load_text, tmp_path, text, ".py")) == expected
+
+
+@pytest.mark.parametrize("names", [None, {"num": "num", "den": "den"}])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a = [1, 2]; den = 2*a",
+        "a = [1, 2]; b = a; den = b + b",
+        "a = [1, 2]; den = [a, a]",
+        "den *= 2",
+        "den = [1, 2^3]",
+        "den = [1, 2**3**2]",
+        "den = zeros(2)",
+        "den = np.array([1, 2]); den *= den",
+        "if num: den = [1, 3]",
+        "den = [1 2]",
+    ],
+)
+def test_python_that_matlab_reads_otherwise_is_refused(tmp_path, text, names):
+    with pytest.raises(pc.PolyinvError, match=r"line 3: this is Python.*save"):
+        load_text(tmp_path, FRACTION + text, ".py", names=names)
+
+
 def test_a_label_that_looks_like_an_entry_gets_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="'2x' was left out"):
         load_text(tmp_path, "2x,1\nx+1,4\n", ".csv")
@@ -85,7 +122,11 @@ def test_a_label_that_looks_like_an_entry_gets_a_warning(tmp_path):
         (".py", FRACTION + "den.append(3)", "line 3: this is Python"),
         (".py", "num = [1]\nden = [1, 2]*2", "line 2: this is Python"),
         (".txt", "import control\n" + FRACTION + "x = control.tf(num, den, 1)", "Python"),
-        (".py", "G = [[1, 2], [3, 4]]\nprint(G)", "line 1: this is Python"),
+        (".m", "G = 5*c2d(tf(1,[1 1]), 0.1);", "leaves out the rest of the expression.*names="),
+        (".m", "A = size(zeros(0, 3), 2)", "size of an empty matrix"),
+        (".m", "A = size(zeros(3, 0))", "size of an empty matrix"),
+        (".txt", "1 -1 ...\n -2", "not a number"),
+        (".csv", "1, 5 %, 6 %", "not a number"),
         (".sce", ABC + "sl = syslin('d', A, B, C);", "line 2: this is Scilab"),
         (".sce", "A = [1 2 %pi\n3 4 %e\n]", "line 1: this is Scilab"),
         (".ipynb", '{"cells": [], "nbformat": 4}', "Jupyter notebook"),

@@ -22,7 +22,7 @@ from .workspace import Definition, Workspace, ancestry
 # An error proposes roles from the shapes of so many matrices.
 _MEASURED = 30
 _CELL = re.compile(r"(\w+)\{([0-9]{1,9})\}")
-_IDLE_LINE = re.compile(r"^(?:(?:import|from|using) |//).*", re.MULTILINE)
+_IDLE_LINE = re.compile(r"^(?:(?:import|using) |//).*", re.MULTILINE)
 _NESTED_LIST = re.compile(r"\]\s*,\s*\[")
 _SHOWING = ("ss2tf", "tf2ss")  # alone, these show only the first of their results
 
