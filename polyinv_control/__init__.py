@@ -23,12 +23,10 @@ from .api.sequences import fundamental_sequence, markov_parameters
 from .api.storage import load, save
 from .errors import AccuracyWarning, PolyinvError, SingularMatrixError
 from .old_pickles import register_old_modules as _register_old_modules
-from .values.control_patch import admit_our_systems as _admit_our_systems
-from .values.delay_matrix import DelayMatrix
-from .values.parametric import ParametricMatrix, ParametricPMD
-from .values.pmd import PMD
+from .values.pmd import PMD, DelayPMD, ParametricPMD
 from .values.polymatrix import PolyMatrix
-from .values.rational_matrix import RationalMatrix
+from .values.python_control import admit_our_systems as _admit_our_systems
+from .values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
 
 _admit_our_systems()
 _register_old_modules()
@@ -39,6 +37,7 @@ __all__ = [
     "PMD",
     "AccuracyWarning",
     "DelayMatrix",
+    "DelayPMD",
     "ParametricMatrix",
     "ParametricPMD",
     "PolyMatrix",

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
-from typing import Any
 
 import numpy as np
 
@@ -21,27 +20,11 @@ class InputError(PolyinvError, ValueError):
 
 
 class ParametersError(InputError):
-    """There is a symbol beside the variable. A call that takes parameters catches this."""
+    """A question needs numbers, but there is a symbol beside the variable."""
 
 
 class DelaysError(ParametersError):
-    """There is a dead time of this length. A call that takes delays catches this."""
-
-    def __init__(self, delay: Any) -> None:
-        self.delay = None if isinstance(delay, str) else delay
-        super().__init__(
-            delay
-            if self.delay is None
-            else f"this needs a rational model, but there is a delay of {float(delay):g}; "
-            "rational(G).pade(order) gives one, which has to_ss() and to_tf(). The methods "
-            "step_response and forced_response use the true delays"
-        )
-
-    def at(self, place: str) -> "DelaysError":
-        """The same error, with its place in front."""
-        error = DelaysError(f"{place}: {self}")
-        error.delay = self.delay
-        return error
+    """A question needs a rational model, but there is a dead time."""
 
 
 class DivisionError(InputError):
@@ -102,7 +85,16 @@ class LongWorkWarning(UserWarning):
 
 def placed(error: PolyinvError, place: str) -> PolyinvError:
     """An error of the same kind, with a place in front of its message."""
-    return error.at(place) if isinstance(error, DelaysError) else type(error)(f"{place}: {error}")
+    return type(error)(f"{place}: {error}")
+
+
+def lacking_rational(delay: str, question: str = "this") -> DelaysError:
+    """The error for a question that has no answer yet for a model with this dead time."""
+    return DelaysError(
+        f"{question} needs a rational model, but there is a delay of {delay}; "
+        "rational(G).pade(order) gives one, which has to_ss() and to_tf(). The methods "
+        "step_response and forced_response use the true delays"
+    )
 
 
 def lacking_values(names: Iterable[object], question: str = "this") -> ParametersError:

@@ -19,7 +19,7 @@ from .systems.description import Description
 from .systems.system import System
 from .values.base import core_of, cover
 from .values.polymatrix import PolyMatrix
-from .values.rational_matrix import RationalMatrix
+from .values.transfer_matrices import RationalMatrix
 
 
 def _matrix(entries: list[list[Any]], variable: Variable, columns: int) -> Any:

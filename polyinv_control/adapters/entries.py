@@ -6,12 +6,13 @@ from typing import Any
 import sympy
 from flint import fmpq_poly
 
-from ..errors import InputError, LimitError, ParametersError
+from ..errors import InputError, LimitError
 from ..language.grids import Grid, is_scalar
-from ..language.script import Scope, read_script
+from ..language.script import Program, Scope, read_script
 from ..language.symbolic import SymbolicCalculator
 from ..language.terms import IMAGINARY_UNIT, VARIABLE, Term, number
 from ..matrices.reading import entry_name, is_sequence, located
+from ..multivariate.matrix import AnyMatrix
 from ..scalars.elementary import ELEMENTARY
 from ..scalars.numbers import read_number
 from ..scalars.variable import Variable
@@ -22,18 +23,17 @@ AMBIGUOUS_3D = (
 )
 
 
-def read_entries(rows: list[list[Any]], name: str, scope: Scope | None) -> tuple[Grid, Variable]:
-    """The entries as terms, and their one variable."""
-    reader = _EntryReader(scope)
+def read_entries(
+    rows: list[list[Any]], name: str, scope: Scope | None = None, *, quotients: bool = True
+) -> AnyMatrix:
+    """As `SymbolicCalculator.matrix` gives it."""
+    reader = EntryReader(scope)
     grid: Grid = [[] for _ in rows]
     for i, row in enumerate(rows):
         for j, entry in enumerate(row):
             with located(entry_name(name, i, j)):
-                try:
-                    grid[i].append(reader.read(entry))
-                except RecursionError:
-                    raise LimitError("the expression nests too deeply; expand it") from None
-    return grid, reader.variable
+                grid[i].append(reader.read(entry))
+    return reader.calculator.matrix(grid, reader.variable, name, quotients=quotients)
 
 
 def _scalar(grid: Grid) -> Term:
@@ -42,48 +42,38 @@ def _scalar(grid: Grid) -> Term:
     return grid[0][0]
 
 
-def _rises(exponent: sympy.Expr, symbol: sympy.Symbol) -> bool:
-    return len(exponent.free_symbols) == 1 and bool(exponent.coeff(symbol).is_positive)
+class EntryReader:
+    """Reads entries as terms, and finds their one variable."""
 
-
-class _EntryReader:
     def __init__(self, scope: Scope | None) -> None:
-        self._scope = scope
-        self.variable = Variable()
-        self._calculator = (scope or Scope()).calculator()
+        self._scope, self._ring = scope, scope.ring if scope else None
+        self.variable = self._ring.variable if self._ring else Variable()
+        self.calculator = SymbolicCalculator(self._ring)
 
     def read(self, entry: Any) -> Term:
+        """A text may be given as a `Program`."""
         if is_sequence(entry):
             raise InputError(AMBIGUOUS_3D)
-        if isinstance(entry, str):
-            script = read_script(entry, self._scope, self._calculator)
-            term = _scalar(script.only_value())
-            if not isinstance(self._calculator, SymbolicCalculator):
-                self._note(script.variable)
-            return term
-        if isinstance(entry, sympy.Poly):
-            return self._poly(entry)
-        if isinstance(entry, sympy.Expr):
-            return self._expression(entry)
-        return number(read_number(entry))
-
-    def _note(self, variable: Variable) -> None:
-        first, second = self.variable.symbol, variable.symbol
-        if first is not None and second is not None and first.name != second.name:
-            raise ParametersError(
-                f"a second symbol, {second}, beside {first}; this needs numbers, so substitute a "
-                "number for each parameter"
-            )
-        self.variable = self.variable.merge(variable)
+        if isinstance(entry, str | Program):
+            program = Program.of(entry) if isinstance(entry, str) else entry
+            script = read_script(program, self._scope, self.calculator)
+            self.variable = self.variable.merge(script.variable)
+            return _scalar(script.only_value())
+        if not isinstance(entry, sympy.Poly | sympy.Expr):
+            return number(read_number(entry))
+        try:
+            return self._poly(entry) if isinstance(entry, sympy.Poly) else self._expression(entry)
+        except RecursionError:
+            raise LimitError("the expression nests too deeply; expand it") from None
 
     def _symbol(self, symbol: sympy.Symbol) -> Term:
         scope = self._scope or Scope()
         if symbol.name in scope.constants:
             return _scalar(scope.constants[symbol.name])
-        if isinstance(self._calculator, SymbolicCalculator):
-            is_parameter = symbol.name in self._calculator.ring.indices
-            return self._calculator.parameter(symbol.name) if is_parameter else VARIABLE
-        self._note(scope.variable(Variable.named(symbol)))
+        if symbol.name in self.calculator.ring.indices:
+            return self.calculator.parameter(symbol.name)
+        if self._ring is None:
+            self.variable = self.variable.merge(scope.variable(Variable.named(symbol)))
         return VARIABLE
 
     def _poly(self, poly: sympy.Poly) -> Term:
@@ -98,14 +88,12 @@ class _EntryReader:
     def _expression(self, expression: sympy.Expr) -> Term:
         if expression.is_Symbol:
             return self._symbol(expression)
-        if isinstance(self._calculator, SymbolicCalculator) and (
-            term := self._calculator.monomials(expression)
-        ):
+        if self.calculator.ring.parameters and (term := self.calculator.monomials(expression)):
             return term
         if expression.is_Add:
-            return self._calculator.total([self._expression(part) for part in expression.args])
+            return self.calculator.total([self._expression(part) for part in expression.args])
         if expression.is_Mul:
-            return reduce(self._calculator.multiply, map(self._expression, expression.args))
+            return reduce(self.calculator.multiply, map(self._expression, expression.args))
         if expression is sympy.I:
             return IMAGINARY_UNIT
         is_whole = (
@@ -115,17 +103,16 @@ class _EntryReader:
             and not expression.exp % 1
         )
         if is_whole or (expression.is_Pow and expression.is_number):
-            return self._calculator.power(*map(self._expression, expression.args))
+            return self.calculator.power(*map(self._expression, expression.args))
         name = type(expression).__name__
-        if name == "exp" and any(_rises(expression.args[0], x) for x in expression.free_symbols):
-            # SymPy writes a division by a dead time so, as in an entry of an inverse.
-            return self._calculator.reciprocal(self._expression(1 / expression))
         if (
             name in ELEMENTARY
             and len(expression.args) == 1
             and (name == "exp" or expression.is_number)
         ):
-            return self._calculator.function(name, self._expression(expression.args[0]))
+            # SymPy writes a division by a dead time as exp(3*s), as in an entry of an inverse.
+            term = self._expression(expression.args[0])
+            return self.calculator.function(name, term, may_advance=True)
         if expression.free_symbols:
             raise InputError(f"{expression} is not a polynomial, nor a quotient of polynomials")
         return number(read_number(expression))

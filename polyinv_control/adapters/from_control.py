@@ -9,9 +9,11 @@ from ..errors import InputError
 from ..matrices.exact_fraction import ExactFraction, from_ratios
 from ..matrices.exact_matrix import ExactMatrix, from_arrays
 from ..matrices.reading import entry_name, read_polynomial
-from ..matrices.signals import Signals
+from ..matrices.signals import Signals, read_unknowns
 from ..scalars.polynomials import Ratio, lowest_terms
 from ..scalars.variable import Variable
+from ..systems.description import Description
+from ..systems.system import System
 from .exact_source import exact_source
 
 
@@ -48,3 +50,11 @@ def read_state_space(system: control.StateSpace) -> tuple[ExactMatrix, ...]:
         from_arrays([system.A], "A")  # raises, naming the entry
     B, C, D = (from_arrays([getattr(system, name)], name) for name in "BCD")
     return from_arrays([0.0 - system.A, np.eye(system.nstates)], "A"), B, C, D
+
+
+def read_control_system(system: control.StateSpace) -> System:
+    """With the names of its signals and of its states."""
+    names = [name.replace(".", "_") for name in system.state_labels]
+    unknowns = read_unknowns(names, system.nstates) if len(set(names)) == system.nstates else None
+    model = Description(*read_state_space(system), unknowns=unknowns)
+    return System(model.in_variable(Variable.of_system(system.dt)), signals_of(system))

@@ -8,18 +8,19 @@ from flint import fmpq_poly
 
 from ..aliases import Array
 from ..errors import InputError, InputTypeError
-from ..language.mentions import Mentions, with_enough_lags
+from ..language.mentions import Mentions
 from ..language.script import Scope
-from ..matrices.building import identity, pencil
+from ..matrices.building import identity
 from ..matrices.exact_fraction import ExactFraction, from_ratios
 from ..matrices.exact_matrix import from_arrays
 from ..matrices.reading import read_polynomial
-from ..multivariate import matrix as symbolic
+from ..multivariate.building import as_transfer, pencil
 from ..multivariate.matrix import SymbolicMatrix
 from ..scalars.numbers import NOT_REAL, read_number
 from ..scalars.polynomials import X, lowest_terms, product
 from ..scalars.variable import Variable
-from .spellings import note_spelling, read_symbolic
+from ..systems.system import System, simplest
+from .literals import Literal
 
 # Computed roots are conjugates only to within rounding.
 _CONJUGATE = 1e-9
@@ -45,43 +46,40 @@ def is_other_state_space(x: Any) -> bool:
     )
 
 
-def other_state_space(x: Any) -> tuple[list[Any], Variable]:
-    """The matrices sI - A, B, C and D, all numeric or all symbolic, and their variable."""
-    if _library(x) == "scipy":
-        A, *rest = (from_arrays([getattr(x, name)], name) for name in "ABCD")
-        return [pencil(identity(A.shape[0]), A), *rest], Variable.of_system(x.dt or 0)
-    x = x.doit()
-    variable, parts = Variable.of_system(_sampling_time(x)), list(x.args[:4])
-    mentions = Mentions(variable, [symbol for part in parts for symbol in part.free_symbols])
-    scope = Scope(ring=mentions.ring(is_state_space=True))
-    F, *others = (
-        read_symbolic(part, name, scope) for part, name in zip(parts, "ABCD", strict=True)
-    )
-    return [symbolic.pencil(symbolic.identity(F.ring, F.shape[0]), F), *others], variable
-
-
-def other_transfer_matrix(x: Any) -> ExactFraction | SymbolicMatrix:
-    """That of a system with no states."""
+def read_other_system(x: Any) -> System | ExactFraction | SymbolicMatrix:
+    """With its states, if it has any, and else its transfer matrix."""
+    if is_other_state_space(x):
+        return _state_space(x)
     if _library(x) == "sympy":
         x = x.doit()
         if not (hasattr(x, "to_expr") or hasattr(x, "_expr_mat")):
             raise InputTypeError(f"cannot read a {type(x).__name__} of SymPy; give its matrix")
         rows = x.args[0] if hasattr(x, "_expr_mat") else [[x]]
-        matrix = sympy.Matrix(
-            [[(own := entry.doit()).num / own.den for entry in row] for row in rows]
-        )
-        mentions = Mentions(Variable.named(x.var, _sampling_time(x) or None), is_chosen=True)
-        note_spelling(matrix, "G", mentions)
-        G = with_enough_lags(
-            mentions.ring(), lambda ring: read_symbolic(matrix, "G", Scope(ring=ring))
-        )
-        return G.with_settings()
+        G = Literal([[(own := entry.doit()).num / own.den for entry in row] for row in rows], "G")
+        G.mentions.settled = Variable.named(x.var, _sampling_time(x) or None)
+        G.mentions.is_chosen = True
+        matrix: SymbolicMatrix = simplest(as_transfer(G.matrix(Scope(ring=G.mentions.ring()))))
+        return matrix
     if hasattr(x, "gain"):
         tops, bottom = [with_roots(x.zeros) * read_number(x.gain)], with_roots(x.poles)
     else:
         tops = [read_polynomial(row, "the numerator") for row in np.atleast_2d(x.num)]
         bottom = read_polynomial(x.den, "the denominator")
     return from_ratios([[lowest_terms(top, bottom)] for top in tops], Variable.of_system(x.dt or 0))
+
+
+def _state_space(x: Any) -> System:
+    if _library(x) == "scipy":
+        dt = x.dt or 0
+        parts: list[Any] = [from_arrays([getattr(x, name)], name) for name in "ABCD"]
+    else:
+        dt, given = _sampling_time(x := x.doit()), x.args[:4]
+        symbols = [symbol for part in given for symbol in part.free_symbols]
+        scope = Scope(ring=Mentions(Variable.of_system(dt), symbols).ring(is_state_space=True))
+        parts = [Literal(*pair).matrix(scope) for pair in zip(given, "ABCD", strict=True)]
+    A, B, C, D = parts
+    system: System = simplest(System.of_parts(pencil(identity(A.shape[0]), A), B, C, D, dt=dt))
+    return system
 
 
 def _sampling_time(x: Any) -> float | bool:

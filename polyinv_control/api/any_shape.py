@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import cast
 
 import control
 
-from ..errors import ParametersError
-from ..inversion.dispatch import DEFAULTS, Options
-from ..nonsquare.inverses import pseudo_inverse
-from ..nonsquare.kinds import NUMERIC, SYMBOLIC
+from ..inversion.dispatch import Options
+from ..nonsquare.inverses import pseudo_inverse, regular_part
 from ..nonsquare.nullspace import minimal_basis
-from ..parametric.models import simplest
-from ..values.arguments import is_left
+from ..systems.system import numeric
+from ..values.arguments import is_left, read_one
 from ..values.base import cover
-from ..values.delay_matrix import DelayMatrix
 from ..values.loops import like_argument
-from ..values.parametric import ParametricMatrix
 from ..values.polymatrix import PolyMatrix
-from ..values.rational_matrix import RationalMatrix
-from ..values.screening import rank_at_tol, read_screened
+from ..values.screening import rank_at_tol, screened
 from ..values.signatures import EngineLike, LeftOrRight, SystemLike, takes_engine
-from ..values.symbolic_arguments import SymbolicCall
+from ..values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
 
 
 def rank(G: SystemLike) -> int:
@@ -49,11 +43,9 @@ def rank(G: SystemLike) -> int:
     >>> pc.rank("[s^2, s; s, 1]")
     1
     """
-    with suppress(ParametersError):
-        if (found := rank_at_tol(G, "G")) is not None:
-            return found
-        return len(NUMERIC.minor(read_screened(G, "G", only_rank=True), DEFAULTS)[0])
-    return len(SYMBOLIC.minor(SymbolicCall({"G": G}, takes_delays=True).transfer("G"), DEFAULTS)[0])
+    if (found := rank_at_tol(given := read_one(G, "G"))) is not None:
+        return found
+    return len(regular_part(screened(given, only_rank=True))[0])
 
 
 def nullspace(G: SystemLike, side: LeftOrRight = "right") -> PolyMatrix:
@@ -86,7 +78,7 @@ def nullspace(G: SystemLike, side: LeftOrRight = "right") -> PolyMatrix:
         s + 3]
     """
     left = is_left(side)
-    return cast(PolyMatrix, cover(minimal_basis(read_screened(G, "G"), left=left)))
+    return cast(PolyMatrix, cover(minimal_basis(numeric(screened(read_one(G, "G"))), left=left)))
 
 
 @takes_engine
@@ -130,7 +122,4 @@ def pinv(
      1/(s^2 + 1)]
     """
     options = Options(method, "exact", engine, workers, progress)
-    with suppress(ParametersError):
-        return like_argument(G, pseudo_inverse(NUMERIC, read_screened(G, "G"), options))
-    symbolic = SymbolicCall({"G": G}, takes_delays=True).transfer("G")
-    return cover(simplest(pseudo_inverse(SYMBOLIC, symbolic, options)))
+    return like_argument(G, pseudo_inverse(screened(read_one(G, "G")), options))

@@ -2,40 +2,27 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any, cast
 
 import control
 import sympy
 
 from ..adapters.other_libraries import is_other_system
+from ..adapters.values import with_delays
 from ..computed.questions import with_tol
-from ..delays.given import with_delays
-from ..equations.clearing import polynomial_symbolic_parts
-from ..errors import InputTypeError, ParametersError, lacking_values, warn
+from ..errors import InputError, warn
 from ..files.request import Request
 from ..files.text_files import is_whole_model, read_text
-from ..language.script import Scope
-from ..matrices.building import pencil
 from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix
-from ..multivariate.matrix import SymbolicMatrix
-from ..multivariate.matrix import pencil as symbolic_pencil
-from ..parametric.models import simplest
-from ..parametric.system import SymbolicSystem
+from ..multivariate.building import as_polynomial, is_polynomial, pencil
 from ..scalars.variable import read_timebase
-from ..systems.clearing import polynomial_parts
-from ..systems.system import System
-from ..values.arguments import read_fraction, read_matrix, read_minimal_system, read_polymatrix
-from ..values.base import core_of, cover
-from ..values.blocks import is_block_list, named_blocks
-from ..values.delay_matrix import DelayMatrix
-from ..values.parametric import ParametricMatrix, ParametricPMD
-from ..values.pmd import PMD
+from ..systems.system import System, numeric, without_delays
+from ..values.arguments import Argument, read, read_names
+from ..values.base import cover
+from ..values.pmd import PMD, DelayPMD, ParametricPMD
 from ..values.polymatrix import PolyMatrix
-from ..values.rational_matrix import RationalMatrix
 from ..values.signatures import Names, Numbers, Parameters, PolynomialLike, SystemLike
-from ..values.symbolic_arguments import SymbolicCall, read_names
+from ..values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
 
 
 def polymatrix(
@@ -69,11 +56,8 @@ def polymatrix(
     >>> pc.polymatrix("m = 2; [m*s^2 + 1, 0.1]")
     [2*s^2 + 1, 0.1]
     """
-    if parameters is variable is None:
-        with suppress(ParametersError):
-            return cast(PolyMatrix, cover(read_polymatrix(x, "A")))
-    A = SymbolicCall({"A": _given(x)}, parameters, variable).polynomial("A")
-    return cast(ParametricMatrix, cover(simplest(A.as_polynomial())))
+    (A,) = read({"A": x}, parameters, variable, quotients=False)
+    return cast(PolyMatrix, cover(as_polynomial(without_delays(A.polynomial()))))
 
 
 def rational(
@@ -85,7 +69,7 @@ def rational(
     name: str | None = None,
     parameters: Parameters = None,
     variable: str | sympy.Symbol | None = None,
-    delay: Numbers | None = None,
+    delay: PolynomialLike | Numbers | None = None,
 ) -> RationalMatrix | ParametricMatrix | DelayMatrix:
     """Build an exact matrix of rational functions, or get the transfer matrix of a system.
 
@@ -105,7 +89,8 @@ def rational(
         The symbolic parameters and the variable, as for `polymatrix`.
     delay : array_like, optional
         A dead time for each entry, or one for all; `exp(-3s)` in `x` says the same. In discrete
-        time each is a whole multiple of `dt`, and the result is rational.
+        time each is a whole multiple of `dt`, and the result is rational. In continuous time a
+        delay may be a parameter, as in `delay="L"`.
 
     Returns
     -------
@@ -118,14 +103,8 @@ def rational(
     >>> pc.rational("[(s+1)/(s^2-1), 2]")
     [1/(s - 1), 2]
     """
-    names: dict[str, Any] = {"inputs": inputs, "outputs": outputs, "name": name}
-    G: Any = None
-    if parameters is variable is None:
-        with suppress(ParametersError):
-            G = read_fraction(x, "G").with_settings(dt, **names)
-    if G is None:
-        call = SymbolicCall({"G": _given(x)}, parameters, variable, takes_delays=True)
-        G = simplest(call.transfer("G").with_settings(dt, **names))
+    G = read({"G": x}, parameters, variable)[0].transfer()
+    G = G.with_settings(dt, inputs=inputs, outputs=outputs, name=name)
     return cast(RationalMatrix, cover(G if delay is None else with_delays(G, delay)))
 
 
@@ -142,7 +121,7 @@ def pmd(
     tol: float | None = None,
     parameters: Parameters = None,
     variable: str | sympy.Symbol | None = None,
-) -> PMD | ParametricPMD:
+) -> PMD | ParametricPMD | DelayPMD:
     """Build the system A(ρ) x = B(ρ) u, y = C(ρ) x + D(ρ) u, a polynomial matrix description.
 
     With one argument, `pmd(sys)` also converts a `RationalMatrix`, or a system of python-control,
@@ -171,7 +150,7 @@ def pmd(
 
     Returns
     -------
-    PMD or ParametricPMD
+    PMD, ParametricPMD or DelayPMD
         The system.
 
     Warns
@@ -197,30 +176,23 @@ def pmd(
                 f"syms {declared}; " * bool(declared) + A, Request(dt=read_timebase(dt))
             ).model
         )
-    converts = is_alone and _is_finished_system(A)
-    system: System | SymbolicSystem | None = None
-    if parameters is variable is None:
-        with suppress(ParametersError):
-            if converts:
-                system = read_minimal_system(A, "the system").with_settings(dt, **names)
-            else:
-                scope = Scope()
-                parts = [
-                    None if x is None else read_matrix(x, label, scope=scope)
-                    for x, label in zip((_given(A), B, C, D), "ABCD", strict=True)
-                ]
-                _ask_about_lone_quotient(is_alone and isinstance(parts[0], ExactFraction))
-                system = System.of_parts(*polynomial_parts(*parts), dt=dt, **names)
-    if system is None:
-        call = SymbolicCall({"A": _given(A), "B": B, "C": C, "D": D}, parameters, variable)
-        if converts:
-            system = call.system("A").with_settings(dt, **names)
-        else:
-            formulas = [call.transfer(label) if label in call.names else None for label in "ABCD"]
-            _ask_about_lone_quotient(is_alone and not all(x.is_polynomial for x in formulas if x))
-            system = SymbolicSystem.of_parts(*polynomial_symbolic_parts(*formulas), dt=dt, **names)
-    own = system.model.parts if isinstance(system, System) else system.parts
-    if not converts and own[0].shape[0] and max(part.degree for part in own[:3]) <= 0:
+    given = {"A": A, "B": B, "C": C, "D": D}
+    given = {key: x for key, x in given.items() if x is not None or key in "AE"}
+    arguments = read(given, parameters, variable, shares_constants=True)
+    if is_alone and any(map(_is_finished_system, arguments[0].leaves)):
+        return _public_system(arguments[0].minimal_system().with_settings(dt, **names), tol)
+    parts = {argument.name: argument.matrix() for argument in arguments}
+    if is_alone and (isinstance(parts["A"], ExactFraction) or not is_polynomial(parts["A"])):
+        warn(
+            "this quotient was taken as A in A x = u, so the transfer matrix is its inverse. Give "
+            "B or C to confirm that; for a transfer matrix G, write pmd(rational(G))",
+            UserWarning,
+        )
+    system = System.of_parts(
+        parts["A"], parts.get("B"), parts.get("C"), parts.get("D"), dt=dt, **names
+    )
+    is_constant = max(part.degree for part in system.model.parts[:3]) <= 0
+    if is_constant and system.model.A.shape[0] and not system.ring.lags:
         warn(
             "A, B and C are all constant, so this is A x = B u, with no dynamics in x. State "
             "space, x' = A x + B u, goes to descriptor(A, B, C, D, E=np.eye(n))",
@@ -243,7 +215,7 @@ def descriptor(
     tol: float | None = None,
     parameters: Parameters = None,
     variable: str | sympy.Symbol | None = None,
-) -> PMD | ParametricPMD:
+) -> PMD | ParametricPMD | DelayPMD:
     """Build the descriptor system E x' = A x + B u, y = C x + D u.
 
     Parameters
@@ -265,7 +237,7 @@ def descriptor(
 
     Returns
     -------
-    PMD or ParametricPMD
+    PMD, ParametricPMD or DelayPMD
         The system, whose polynomial matrix `A` is ρE - A.
 
     Examples
@@ -275,72 +247,28 @@ def descriptor(
     >>> pc.rational(sys)
     [(s + 2)/(s + 1)]
     """
-    names: dict[str, Any] = {"inputs": inputs, "outputs": outputs, "name": name}
-    if parameters is variable is None:
-        with suppress(ParametersError):
-            scope = Scope()
-            state, *borders = _read_parts(A, B, C, D, scope)
-            weights = read_polymatrix(E, "E", scope)
-            _require_constant(state, *borders, weights)
-            return _public_system(
-                System.of_parts(pencil(weights, state), *borders, dt=dt, **names), tol
-            )
-    given = {"A": _given(A), "B": B, "C": C, "D": D, "E": _given(E)}
-    call = SymbolicCall(given, parameters, variable, is_state_space=True)
-    F, *others, mass = call.polynomial("A"), *map(call.optional, "BCD"), call.polynomial("E")
-    _require_constant(F, *others, mass)
-    return _public_system(
-        SymbolicSystem.of_parts(symbolic_pencil(mass, F), *others, dt=dt, **names), tol
+    given = {"A": A, "B": B, "C": C, "D": D, "E": E}
+    given = {key: x for key, x in given.items() if x is not None or key in "AE"}
+    arguments = read(
+        given, parameters, variable, is_state_space=True, shares_constants=True, quotients=False
     )
-
-
-def _require_constant(*parts: ExactMatrix | SymbolicMatrix | None) -> None:
-    """A lone symbol is read as the variable at first, but in state space it is a parameter."""
-    for label, part in zip("ABCDE", parts, strict=True):
-        if part is not None and part.degree > 0:
-            raise ParametersError(
+    parts = {argument.name: argument.polynomial() for argument in arguments}
+    for label, part in parts.items():
+        if part.degree > 0:
+            raise InputError(
                 f"{label} must be constant in a descriptor system; pmd() takes polynomials"
             )
+    names: dict[str, Any] = {"inputs": inputs, "outputs": outputs, "name": name}
+    left, B, C, D = pencil(parts["E"], parts["A"]), *map(parts.get, "BCD")
+    return _public_system(System.of_parts(left, B, C, D, dt=dt, **names), tol)
 
 
-def _is_finished_system(x: Any) -> bool:
+def _is_finished_system(x: Argument) -> bool:
     """Whether `pmd(x)` converts it. A polynomial matrix is the A of a new system."""
-    if isinstance(x, ParametricMatrix):
-        return not core_of(x).is_polynomial or core_of(x).is_transfer
-    if is_block_list(x):
-        return any(map(_is_finished_system, named_blocks(x, "A").values()))
-    return isinstance(x, control.InputOutputSystem | ParametricPMD) or is_other_system(x)
+    if isinstance(x.given, ParametricMatrix):
+        return bool(x.core.is_transfer or not x.core.is_polynomial)
+    return x.has_states or isinstance(x.given, control.LTI) or is_other_system(x.given)
 
 
-def _ask_about_lone_quotient(is_one: bool) -> None:
-    if is_one:
-        warn(
-            "this quotient was taken as A in A x = u, so the transfer matrix is its inverse. Give "
-            "B or C to confirm that; for a transfer matrix G, write pmd(rational(G))",
-            UserWarning,
-        )
-
-
-def _given(x: Any) -> Any:
-    if x is None:
-        raise InputTypeError("expected a matrix, not None")
-    return x
-
-
-def _read_parts(
-    A: Any, B: Any, C: Any, D: Any, scope: Scope
-) -> tuple[ExactMatrix, ExactMatrix | None, ExactMatrix | None, ExactMatrix | None]:
-    def optional(part: Any, name: str) -> ExactMatrix | None:
-        return None if part is None else read_polymatrix(part, name, scope)
-
-    return read_polymatrix(A, "A", scope), optional(B, "B"), optional(C, "C"), optional(D, "D")
-
-
-def _public_system(system: System | SymbolicSystem, tol: float | None) -> PMD | ParametricPMD:
-    if isinstance(system, SymbolicSystem) and system.parameters:
-        if tol is not None:
-            raise lacking_values(system.parameters, "tol=")
-        return cast(ParametricPMD, cover(system))
-    return cast(
-        PMD, cover(with_tol(system if isinstance(system, System) else system.numeric(), tol))
-    )
+def _public_system(system: System, tol: float | None) -> PMD | ParametricPMD | DelayPMD:
+    return cast(PMD, cover(system if tol is None else with_tol(numeric(system, "tol="), tol)))

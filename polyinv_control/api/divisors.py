@@ -17,8 +17,8 @@ from ..nonsquare.operands import Operands
 from ..values.arguments import is_left, read_fraction
 from ..values.base import cover
 from ..values.polymatrix import PolyMatrix
-from ..values.rational_matrix import RationalMatrix
 from ..values.signatures import LeftOrRight, PolynomialLike
+from ..values.transfer_matrices import RationalMatrix
 
 _NEARLY_COMMON = (
     "A and B may be meant to have a common factor; write it exactly, or cancel it in the plant "

@@ -14,8 +14,8 @@ from ..values.arguments import is_left, read_fraction, read_polymatrix, read_sys
 from ..values.base import cover
 from ..values.loops import is_data
 from ..values.polymatrix import PolyMatrix
-from ..values.rational_matrix import RationalMatrix
 from ..values.signatures import LeftOrRight, PolynomialLike, SystemLike
+from ..values.transfer_matrices import RationalMatrix
 
 
 def smith_form(

@@ -10,15 +10,16 @@ import sympy
 from ..equations.symbols import read_sympy_equations, signal_name
 from ..equations.text import read_equations
 from ..errors import InputError, InputTypeError
+from ..multivariate.building import parameters_of
 from ..parametric.characteristic import ask_about_zeros
-from ..parametric.models import simplest
 from ..parametric.noise import warn_of_noise_in_range
 from ..parametric.stability import stable_intervals
+from ..systems.lost_modes import warn_of_noted_modes
+from ..systems.system import without_delays
+from ..values.arguments import read_names, read_one
 from ..values.base import cover
-from ..values.parametric import ParametricPMD
-from ..values.pmd import PMD
+from ..values.pmd import PMD, ParametricPMD
 from ..values.signatures import SystemLike
-from ..values.symbolic_arguments import SymbolicCall, read_names
 
 Signals: TypeAlias = str | sympy.Expr | Sequence[str | sympy.Expr]
 
@@ -81,7 +82,7 @@ def equations(
         )
     else:
         system = read_sympy_equations(given, ins, outs, others, dt)
-    result: ParametricPMD = cover(simplest(system))
+    result: ParametricPMD = cover(system)
     return result
 
 
@@ -123,13 +124,15 @@ def stable_range(x: SystemLike) -> list[tuple[float, float]]:
     >>> pc.stable_range(pc.feedback("1/(s+1)^3", "syms K; K"))
     [(-1.0, 8.0)]
     """
-    model = SymbolicCall({"x": x}).model("x")
-    if not model.parameters:
+    given = read_one(x, "x")
+    model = given.core if given.has_states else given.matrix()
+    if not parameters_of(model):
         raise InputError(
             'stable_range needs one parameter, but has none; declare it, as in parameters="K". '
             "For a numeric system, use analyze()"
         )
-    intervals = stable_intervals(model)
+    intervals = stable_intervals(model := without_delays(model, "stable_range"))
     ask_about_zeros(model)
     warn_of_noise_in_range(model, intervals)
+    warn_of_noted_modes(model.ring, model.parameters[0])
     return intervals

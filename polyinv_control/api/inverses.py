@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from typing import Any, cast
+from typing import cast
 
 import control
 import sympy
@@ -11,31 +10,24 @@ import sympy
 from ..computed.connections import connected
 from ..computed.questions import transfer_matrix, warn_of_noise
 from ..computed.screen.any_shape import warn_of_noise_in
-from ..errors import InputError, ParametersError
-from ..inversion.dispatch import Options, adjugate
-from ..matrices.exact_fraction import fraction_block
+from ..errors import InputError
+from ..inversion.dispatch import Options
+from ..matrices.exact_fraction import ExactFraction
 from ..matrices.shapes import require_same_rows
-from ..multivariate.matrix import SymbolicMatrix
-from ..multivariate.writing import to_expression, to_poly
+from ..multivariate.building import as_sympy, block, is_polynomial
 from ..nonsquare.inverses import basic_solution
-from ..nonsquare.kinds import NUMERIC, SYMBOLIC
-from ..parametric import connections, division
-from ..parametric.models import simplest
-from ..scalars import polynomials
-from ..scalars.polynomials import to_sympy_poly
 from ..systems import interconnect
-from ..systems.division import fraction_determinant, invert_fraction, invert_system, left_divide
-from ..systems.system import System
-from ..values.arguments import has_states, read_fraction, read_polymatrix, read_system
+from ..systems.division import adjugate_of, determinant_of, invert, invert_system, left_divide
+from ..values.arguments import (
+    read,
+    read_one,
+)
 from ..values.base import cover
-from ..values.delay_matrix import DelayMatrix
-from ..values.loops import closed_loop, is_data, like_argument, systems_among
-from ..values.parametric import ParametricMatrix
+from ..values.loops import closed_loop, is_data, like_argument
 from ..values.polymatrix import PolyMatrix
-from ..values.rational_matrix import RationalMatrix
-from ..values.screening import read_screened
+from ..values.screening import screened
 from ..values.signatures import Arithmetic, EngineLike, PolynomialLike, SystemLike, takes_engine
-from ..values.symbolic_arguments import SymbolicCall
+from ..values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
 
 
 @takes_engine
@@ -70,18 +62,8 @@ def det(
     Poly(s**2 - 2, s, domain='ZZ')
     """
     options = Options(method, arithmetic, engine, workers, progress)
-    with suppress(ParametersError):
-        G = read_fraction(A, "A")
-        (top, bottom), symbol = fraction_determinant(G, options), G.variable.shown
-        if G.bottom == 1 or G.least[1] == 1:
-            return to_sympy_poly(top, symbol)
-        return polynomials.to_expression(top, symbol) / polynomials.to_expression(bottom, symbol)
-    symbolic = SymbolicCall({"A": A}, takes_delays=True).transfer("A")
-    if symbolic.ring.lags:
-        entry = division.determinant(symbolic, options)
-        return cover(simplest(SymbolicMatrix.of(symbolic.ring, [[entry]])))[0, 0]
-    convert = to_poly if symbolic.is_polynomial else to_expression
-    return convert(symbolic.ring, division.determinant(symbolic, options))
+    G = read_one(A, "A").matrix()
+    return as_sympy(determinant_of(G, options), is_poly=is_polynomial(G))
 
 
 @takes_engine
@@ -119,12 +101,8 @@ def adj_det(
      -2,  s]
     """
     options = Options(method, arithmetic, engine, workers, progress)
-    with suppress(ParametersError):
-        matrix = read_polymatrix(A, "A")
-        solution = adjugate(matrix, options)
-        return cover(solution.numerator), to_sympy_poly(solution.det, matrix.variable.shown)
-    adj, det = division.adjugate(SymbolicCall({"A": A}).polynomial("A"), options)
-    return cover(simplest(adj)), to_poly(adj.ring, det)
+    adj, det = adjugate_of(read({"A": A}, quotients=False)[0].polynomial(), options)
+    return cover(adj), as_sympy(det, is_poly=True)
 
 
 @takes_engine
@@ -176,26 +154,15 @@ def inv(
        0,    1/s]
     """
     options = Options(method, arithmetic, engine, workers, progress)
-    with suppress(ParametersError):
-        return _numeric_inverse(x, options)
-    return cover(
-        simplest(connections.invert(SymbolicCall({"A": x}, takes_delays=True).model("A"), options))
+    given = read_one(x, "A")
+    if given.has_states and (system := given.system()).tol is not None:
+        inverse = connected(interconnect.inverse(system.model), system.signals.swapped(), [system])
+        return like_argument(x, transfer_matrix(inverse, None, options))
+    result = (
+        invert_system(given.core, options) if given.has_states else invert(given.matrix(), options)
     )
-
-
-def _numeric_inverse(x: Any, options: Options) -> Any:
-    if has_states(x):
-        system = read_system(x, "the system")
-        if system.tol is not None:
-            inverse = connected(
-                interconnect.inverse(system.model), system.signals.swapped(), [system]
-            )
-            return like_argument(x, transfer_matrix(inverse, None, options))
-        result = invert_system(system, options)
-    else:
-        result = invert_fraction(G := read_fraction(x, "A"), options)
-    if is_data(x) and options.arithmetic == "exact":
-        system = system if has_states(x) else System.standing_for(G)
+    if is_data(x) and arithmetic == "exact" and isinstance(result, ExactFraction):
+        system = given.system()
         warn_of_noise(interconnect.inverse(system.model).with_transfer(result), [system])
     return like_argument(x, result)
 
@@ -242,30 +209,23 @@ def solve(
         1]
     """
     options = Options(method, arithmetic, engine, workers, progress)
-    with suppress(ParametersError):
-        return _numeric_quotient(A, B, options)
-    call = SymbolicCall({"A": A, "B": B}, takes_delays=True)
-    first, second = call.transfer("A"), call.transfer("B")
-    if first.shape[0] != first.shape[1]:
-        return cover(simplest(basic_solution(SYMBOLIC, first, second, options)))
-    return cover(simplest(connections.left_divide(first, second, options)))
-
-
-def _numeric_quotient(A: Any, B: Any, options: Options) -> Any:
-    G, H = read_fraction(A, "A"), read_fraction(B, "B")
+    left, right = read({"A": A, "B": B})
+    G, H = left.transfer(), right.transfer()
     if G.shape[0] != G.shape[1]:
         require_same_rows(G.shape, H.shape)
-        if options.arithmetic != "exact":
+        if arithmetic != "exact":
             raise InputError('the rank of a non-square A needs arithmetic="exact"')
-        read_screened(A, "A", only_rank=True)
-        if G.shape[0] > G.shape[1]:  # rounding alone could put B outside the span
-            warn_of_noise_in(fraction_block([[G, H]]), only_rank=True)
-        return like_argument(A, basic_solution(NUMERIC, G, H, options))
+        screened(left, only_rank=True)
+        # Rounding alone could put B outside the span.
+        if G.shape[0] > G.shape[1] and isinstance(both := block([[G, H]]), ExactFraction):
+            warn_of_noise_in(both, only_rank=True)
+        return like_argument(A, basic_solution(G, H, options))
     result = left_divide(G, H, options)
-    if any(is_data(x) for x in (A, B)) and options.arithmetic == "exact":
-        first, second = read_system(A, "A"), read_system(B, "B")
+    if (is_data(A) or is_data(B)) and arithmetic == "exact" and isinstance(result, ExactFraction):
+        first, second = left.system(), right.system()
         model = interconnect.series(interconnect.inverse(first.model), second.model)
-        warn_of_noise(model.with_transfer(result), systems_among((A, first), (B, second)))
+        sources = [system for x, system in ((A, first), (B, second)) if is_data(x)]
+        warn_of_noise(model.with_transfer(result), sources)
     return like_argument(A, result)
 
 

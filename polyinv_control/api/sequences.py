@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from fractions import Fraction
-from typing import cast
 
-from ..analysis.expansion import Expansion, read_point
-from ..errors import ParametersError
+from ..analysis.expansion import read_point
 from ..inversion.dispatch import Options
-from ..matrices.exact_fraction import as_fraction
-from ..parametric.connections import invert
-from ..parametric.system import SymbolicSystem
-from ..systems.division import invert_fraction
-from ..values.arguments import has_states, read_fraction, read_system
-from ..values.base import cover
+from ..systems.division import invert
+from ..systems.system import without_delays
+from ..values.arguments import read_one
 from ..values.parametric_sequence import ParametricSequence, expansion_of
 from ..values.sequence import LaurentSequence
 from ..values.signatures import Arithmetic, EngineLike, SystemLike, takes_engine
-from ..values.symbolic_arguments import SymbolicCall
 
 
 @takes_engine
@@ -57,13 +50,9 @@ def fundamental_sequence(
            [ 0.,  0.]]))
     """
     options = Options(method, arithmetic, engine, workers, progress)
-    with suppress(ParametersError):
-        A = as_fraction(read_system(x, "A").model.A) if has_states(x) else read_fraction(x, "A")
-        return cast(LaurentSequence, cover(Expansion(invert_fraction(A, options), read_point(at))))
-    model = SymbolicCall({"A": x}).model("A")
-    return expansion_of(
-        invert(model.A if isinstance(model, SymbolicSystem) else model, options), read_point(at)
-    )
+    given = read_one(x, "A")
+    A = without_delays(given.core.model.A if given.has_states else given.matrix())
+    return expansion_of(invert(A, options), read_point(at))
 
 
 @takes_engine
@@ -101,9 +90,4 @@ def markov_parameters(
     [0.0, 1.0, 0.5, 0.25]
     """
     options = Options(method, arithmetic, engine, workers, progress)
-    with suppress(ParametersError):
-        G = read_system(sys, "the system").transfer(options)
-        return cast(LaurentSequence, cover(Expansion(G, read_point(at))))
-    model = SymbolicCall({"the system": sys}).model("the system")
-    formula = model.transfer_by(options) if isinstance(model, SymbolicSystem) else model
-    return expansion_of(formula, read_point(at))
+    return expansion_of(read_one(sys, "the system").system().transfer(options), read_point(at))

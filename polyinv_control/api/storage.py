@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import Any, cast
 
 import control
 
@@ -13,14 +12,12 @@ from ..files.formats import read_file, write_file
 from ..files.forms import checked_names
 from ..files.request import Request
 from ..scalars.variable import read_timebase
-from ..values.arguments import has_states, is_delayed, is_parametric, read_matrix, read_system
-from ..values.base import core_of, cover
-from ..values.delay_matrix import DelayMatrix
+from ..values.arguments import read_one
+from ..values.base import cover
 from ..values.operators import Operand
-from ..values.parametric import ParametricMatrix, ParametricPMD
-from ..values.pmd import PMD
+from ..values.pmd import PMD, DelayPMD, ParametricPMD
 from ..values.polymatrix import PolyMatrix
-from ..values.rational_matrix import RationalMatrix
+from ..values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
 from .constructors import pmd
 
 
@@ -31,7 +28,7 @@ def load(
     encoding: str | None = None,
     tol: float | None = None,
     dt: float | bool | None = None,
-) -> PolyMatrix | RationalMatrix | PMD | ParametricMatrix | ParametricPMD | DelayMatrix:
+) -> PolyMatrix | RationalMatrix | PMD | ParametricMatrix | ParametricPMD | DelayMatrix | DelayPMD:
     """Read the model in a text file, a MATLAB script, or a .mat, .npz, .mtx, .csv or .json file.
 
     A script's call of `ss`, `dss`, `tf` or `zpk`, or such an object in a .mat file, is the model.
@@ -118,9 +115,5 @@ def save(
         raise InputTypeError(
             f"cannot save a {type(x).__name__}; save(x, path) takes the model first"
         )
-    if is_parametric(x) or is_delayed(x):
-        write_file(core_of(cast(Any, x)), path)
-    else:
-        write_file(
-            read_system(x, "x").with_settings() if has_states(x) else read_matrix(x, "x"), path
-        )
+    given = read_one(x, "x")
+    write_file(given.core.with_settings() if given.has_states else given.core, path)

@@ -6,17 +6,13 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
-from ..delays.matrix import DelayedMatrix
 from ..engines import job, mpi
 from ..errors import InputError, LongWorkWarning, PolyinvError
 from ..files.formats import read_data, read_file, read_stream, write_atomically
 from ..files.request import Reading, Request
-from ..multivariate.matrix import SymbolicMatrix
-from ..parametric.system import SymbolicSystem
+from ..values.base import cover
 from .arguments import UsageError, asks_for_mpi, parse
-from .commands import COMMANDS
-from .design import run_nyquist_array
-from .formulas import run_with_delays, run_with_parameters, with_values
+from .commands import COMMANDS, with_values
 
 # Shells report an end by a signal as 128 plus its number; SIGPIPE is 13.
 _EXIT_BROKEN_PIPE = 141
@@ -67,15 +63,7 @@ def _run(arguments: Namespace, *, speaks: bool) -> None:
         warnings.simplefilter("default")
         warnings.showwarning = keep  # type: ignore[assignment]
         model, how = _read(arguments)
-        model = with_values(model, arguments.set)
-        if isinstance(model, SymbolicMatrix | SymbolicSystem):
-            text = run_with_parameters(model, arguments)
-        elif arguments.command == "ina":
-            text = run_nyquist_array(model, arguments)
-        elif isinstance(model, DelayedMatrix):
-            text = run_with_delays(model, arguments)
-        else:
-            text = COMMANDS[arguments.command](model, arguments)
+        text = COMMANDS[arguments.command](with_values(cover(model), arguments.set), arguments)
     if speaks:
         _write(text, arguments.output)
         _say(f"read {_label(arguments.file)} as {how}")

@@ -1,111 +1,119 @@
-"""What each command computes and prints."""
+"""What each command asks of the public functions, and how it prints the answer."""
 
+import re
 from argparse import Namespace
 from collections.abc import Callable
+from typing import Any
 
-from ..analysis.expansion import Expansion, read_point
 from ..analysis.structure import structure_lines
-from ..computed import questions
+from ..api.any_shape import nullspace, pinv
+from ..api.constructors import pmd
+from ..api.inverses import inv
+from ..api.poles_and_zeros import structure
+from ..api.sequences import fundamental_sequence
+from ..computed.questions import transfer_matrix
 from ..errors import InputError
 from ..files.json_files import dumps, to_record
 from ..inversion.dispatch import Options
-from ..matrices.exact_fraction import ExactFraction, as_fraction, from_ratios
-from ..matrices.exact_matrix import ExactMatrix
-from ..nonsquare.inverses import pseudo_inverse
-from ..nonsquare.kinds import NUMERIC
-from ..nonsquare.nullspace import minimal_basis
-from ..printing.printer import Printer
+from ..multivariate.building import is_transfer, parameters_of, ring_of
+from ..multivariate.matrix import SymbolicMatrix
+from ..multivariate.writing import write_quotient
 from ..printing.tables import latex_table, tabulate
-from ..systems.division import fraction_determinant, invert_fraction
+from ..systems.division import determinant_of
 from ..systems.report import analysis_lines
-from ..systems.system import System
-from ..values.arguments import read_minimal_system
-from ..values.base import cover
-from ..values.screening import read_screened
-from .output import plain_json, style_of, write_matrix
+from ..systems.system import simplest
+from ..values.arguments import has_states
+from ..values.base import core_of
+from ..values.polymatrix import PolyMatrix
+from .design import run_nyquist_array
+from .output import plain_json, style_for, write_matrix
 
-Model = ExactMatrix | ExactFraction | System
-
-
-def options_of(arguments: Namespace) -> Options:
-    """How the command line asks to invert."""
-    return Options(arguments.method, arguments.arithmetic, arguments.engine, arguments.workers)
+_BRACKETS = re.compile(r"(?:^|(?<=≈ ))\[|\]$|\\begin\{bmatrix\} | \\end\{bmatrix\}")
 
 
-def _matrix(model: Model) -> ExactMatrix | ExactFraction:
-    return model.model.A if isinstance(model, System) else model
+def with_values(model: Any, values: list[tuple[str, str]] | None) -> Any:
+    """The model with the values of --set."""
+    names = [x.name for x in parameters_of(model)]
+    if unknown := dict(values or ()).keys() - {*names}:
+        known = f"its parameters are {', '.join(names)}" if names else "declare it with syms"
+        raise InputError(f"--set: the model has no parameter {min(unknown)}; {known}")
+    return model.subs(values) if values else model
 
 
-def _system(model: ExactFraction | System) -> System:
-    return read_minimal_system(cover(model), "the system").with_settings()
+def _options(arguments: Namespace) -> dict[str, Any]:
+    return {key: getattr(arguments, key) for key in ("method", "arithmetic", "engine", "workers")}
 
 
-def _inverse(model: Model, arguments: Namespace) -> str:
-    return write_matrix(
-        invert_fraction(as_fraction(_matrix(model)), options_of(arguments)), arguments
-    )
+def _matrix(model: Any) -> Any:
+    return model.A if has_states(model) else model
 
 
-def _screened(model: Model) -> ExactFraction:
+def _inverse(model: Any, arguments: Namespace) -> str:
+    return write_matrix(core_of(inv(_matrix(model), **_options(arguments))), arguments)
+
+
+def _pseudo_inverse(model: Any, arguments: Namespace) -> str:
     """A system's A is square and regular, so here its transfer matrix is meant."""
-    return read_screened(cover(model), "the model")
+    options = {key: x for key, x in _options(arguments).items() if key != "arithmetic"}
+    return write_matrix(core_of(pinv(model, **options)), arguments)
 
 
-def _pseudo_inverse(model: Model, arguments: Namespace) -> str:
-    return write_matrix(pseudo_inverse(NUMERIC, _screened(model), options_of(arguments)), arguments)
+def _nullspace(model: Any, arguments: Namespace) -> str:
+    return write_matrix(core_of(nullspace(model, arguments.side)), arguments)
 
 
-def _nullspace(model: Model, arguments: Namespace) -> str:
-    return write_matrix(minimal_basis(_screened(model), left=arguments.side == "left"), arguments)
-
-
-def _determinant(model: Model, arguments: Namespace) -> str:
-    matrix = _matrix(model)
-    det, variable = (
-        fraction_determinant(as_fraction(matrix), options_of(arguments)),
-        matrix.variable,
+def _determinant(model: Any, arguments: Namespace) -> str:
+    """That of `det`, without its way through SymPy."""
+    det = simplest(determinant_of(core_of(_matrix(model)), Options(**_options(arguments))))
+    if arguments.format == "json":
+        return dumps(to_record(det))
+    text: str = det.write(
+        latex=arguments.format == "latex", whole=True, style=style_for(det, arguments)
     )
-    printer = Printer(variable.shown, arguments.format == "latex", True, style_of(arguments))
-    if arguments.format != "json":
-        return printer.marked(printer.ratio(det))
-    result = from_ratios([[det]], variable)
-    return dumps(to_record(result if isinstance(matrix, ExactFraction) else result.top))
+    return text if ring_of(det).lags else _BRACKETS.sub("", text)
 
 
-def _transfer(model: Model, arguments: Namespace) -> str:
-    if isinstance(model, ExactMatrix):
+def _transfer(model: Any, arguments: Namespace) -> str:
+    if not (has_states(model) or is_transfer(core_of(model))):
         raise InputError("a transfer matrix needs B and C beside A; polyinv inv gives A^-1")
-    G = questions.transfer_matrix(_system(model), arguments.tol, options_of(arguments))
-    return write_matrix(G, arguments)
+    system = core_of(pmd(model, tol=arguments.tol))
+    G = transfer_matrix(system, arguments.tol, Options(**_options(arguments)))
+    return write_matrix(simplest(G), arguments)
 
 
-def _laurent(model: Model, arguments: Namespace) -> str:
-    inverse = invert_fraction(as_fraction(_matrix(model)), options_of(arguments))
-    H, style = Expansion(inverse, read_point(arguments.at)), style_of(arguments)
+def _laurent(model: Any, arguments: Namespace) -> str:
+    sequence: Any = fundamental_sequence(model, at=arguments.at, **_options(arguments))
+    H = core_of(sequence)
+    style = style_for(H.matrix, arguments)
     if arguments.format != "json":
-        return H.write(arguments.terms, latex=arguments.format == "latex", whole=True, style=style)
-    terms = {
-        str(k): [[str(value) for value in row] for row in H.term(k).tolist()]
-        for k in H.powers(arguments.terms)
-    }
+        return str(
+            H.write(arguments.terms, latex=arguments.format == "latex", whole=True, style=style)
+        )
+    terms = {str(k): _entries_as_text(H.term(k)) for k in H.powers(arguments.terms)}
     return dumps({"order": H.order, "at": arguments.at, "terms": terms})
 
 
-def _analyze(model: Model, arguments: Namespace) -> str:
+def _entries_as_text(term: Any) -> list[list[str]]:
+    if isinstance(term, SymbolicMatrix):
+        return [[write_quotient(term.ring, x, whole=True) for x in row] for row in term.rows]
+    return [[str(value) for value in row] for row in term.tolist()]
+
+
+def _analyze(model: Any, arguments: Namespace) -> str:
     """A matrix by itself has a structure; anything with inputs and outputs is a system."""
-    if isinstance(model, ExactMatrix):
-        found = questions.transfer_structure(System.standing_for(as_fraction(model)), arguments.tol)
+    if isinstance(model, PolyMatrix):
+        found = structure(model, tol=arguments.tol)
         fields = {**vars(found), "mcmillan_degree": found.mcmillan_degree}
         lines = structure_lines(found, None)
     else:
-        report = questions.analysis(_system(model), arguments.tol)
+        report = model.analyze(tol=arguments.tol)
         fields, lines = vars(report), analysis_lines(report, None)
     if arguments.format == "json":
         return dumps(plain_json(fields))
     return latex_table(lines) if arguments.format == "latex" else tabulate(lines)
 
 
-COMMANDS: dict[str, Callable[[Model, Namespace], str]] = {
+COMMANDS: dict[str, Callable[[Any, Namespace], str]] = {
     "inv": _inverse,
     "pinv": _pseudo_inverse,
     "nullspace": _nullspace,
@@ -113,4 +121,5 @@ COMMANDS: dict[str, Callable[[Model, Namespace], str]] = {
     "tf": _transfer,
     "laurent": _laurent,
     "analyze": _analyze,
+    "ina": run_nyquist_array,
 }

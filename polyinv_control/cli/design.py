@@ -21,13 +21,12 @@ from ..design.sampled_array import SampledArray
 from ..errors import InputError, LongWorkWarning, warn
 from ..files.formats import write_atomically
 from ..files.json_files import dumps, to_record
-from ..files.request import Model
 from ..files.writing_text import write_text
-from ..matrices.exact_matrix import ExactMatrix
 from ..printing.forms import SHORTEST
 from ..printing.tables import latex_table, tabulate
 from ..values.arguments import read_polymatrix
 from ..values.base import core_of, cover
+from ..values.polymatrix import PolyMatrix
 from .output import plain_json
 
 _SHOWN_RADIANS, _SHOWN_POINTS = 30, 601  # of the slowest crossover, which shows a loop settle
@@ -35,9 +34,9 @@ _STEPS_INCHES = (7, 4.6)
 _TUNING = {"kind": "PI", "phase_margin": 45, "bandwidth": None, "degree": 0}
 
 
-def run_nyquist_array(model: Model, arguments: Namespace) -> str:
+def run_nyquist_array(model: Any, arguments: Namespace) -> str:
     """What the command prints; it also saves the pictures."""
-    if isinstance(model, ExactMatrix):
+    if isinstance(model, PolyMatrix):
         raise InputError("a Nyquist array needs a plant: give G, or B and C beside A")
     delay = None
     if arguments.delay is not None:
@@ -45,7 +44,7 @@ def run_nyquist_array(model: Model, arguments: Namespace) -> str:
         if times.degree > 0:
             raise InputError("--delay must be constant")
         delay = times.coefficients()[0]
-    plant = Plant(cover(model), arguments.precompensator, arguments.postcompensator, delay)
+    plant = Plant(model, arguments.precompensator, arguments.postcompensator, delay)
     given = {key: x for key in _TUNING if (x := getattr(arguments, key)) is not None}
     if arguments.design:
         return _design(plant, arguments, **{**_TUNING, **given})
@@ -75,7 +74,7 @@ def _design(plant: Plant, arguments: Namespace, degree: Any, **wishes: Any) -> s
     if arguments.plot:
         path, (G, *_, delay) = Path(arguments.plot), plant.arguments
         array = cover(SampledArray.of(found.loops, None, inverse))
-        loop = feedback(rational(G, delay=delay) * found.controller)
+        loop: Any = feedback(rational(G, delay=delay) * found.controller)
         loop.update_names(inputs=[f"setpoint of {name}" for name in loop.output_labels])
         horizon = _SHOWN_RADIANS / min(found.crossovers) + 2 * total_lag(plant)
         times = (

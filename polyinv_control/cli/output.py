@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..delays.matrix import DelayedMatrix
 from ..errors import InputError
 from ..files.json_files import dumps, to_record
 from ..files.writing_text import write_text
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix
-from ..multivariate.matrix import SymbolicMatrix
+from ..multivariate.matrix import AnyMatrix, SymbolicMatrix
 from ..printing.forms import MONIC, SHORTEST, Style
 
 
-def style_of(arguments: Namespace, usual: Style = MONIC) -> Style:
-    """That of --form and --digits."""
+def style_for(G: Any, arguments: Namespace) -> Style:
+    """That of --form and --digits. Formulas are shortest by default, and numbers monic."""
+    usual = SHORTEST if isinstance(G, SymbolicMatrix) else MONIC
     if arguments.form is arguments.digits is None:
         return usual
     if arguments.format == "json":
@@ -25,13 +23,9 @@ def style_of(arguments: Namespace, usual: Style = MONIC) -> Style:
     return Style.read(arguments.form or usual.form, arguments.digits)
 
 
-def write_matrix(
-    G: ExactMatrix | ExactFraction | SymbolicMatrix | DelayedMatrix, arguments: Namespace
-) -> str:
+def write_matrix(G: AnyMatrix, arguments: Namespace) -> str:
     """The text and the JSON are model files themselves."""
-    style = style_of(
-        arguments, SHORTEST if isinstance(G, SymbolicMatrix | DelayedMatrix) else MONIC
-    )
+    style = style_for(G, arguments)
     if arguments.format == "latex":
         return G.write(latex=True, whole=True, style=style)
     return dumps(to_record(G)) if arguments.format == "json" else write_text(G, style)

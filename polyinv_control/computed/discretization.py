@@ -92,7 +92,7 @@ def sampled(
 
 def _is_whole(parts: Split, model: Description) -> bool:
     """Whether a small model has lost nothing to its `tol`, so that `parts` only round it."""
-    return (
+    return bool(
         model.A.shape[0] <= _LARGEST_CHECKED
         and model.det.degree() == len(parts.F)
         and model.transfer.excess <= parts.polynomial.degree

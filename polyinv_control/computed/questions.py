@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from flint import fmpq_poly
 
@@ -11,7 +12,6 @@ from ..analysis.structure import Structure, exact_structure
 from ..engines.blas import single_threaded_blas
 from ..errors import InputError
 from ..inversion.dispatch import DEFAULTS, Options
-from ..matrices.exact_fraction import ExactFraction
 from ..realization.least_descriptor import least_descriptor
 from ..realization.linearization import Descriptor
 from ..realization.observer_form import minimal_description
@@ -87,8 +87,10 @@ def transfer_structure(system: System, tol: float | None) -> Structure:
     return exact_structure(model.transfer, poles, zeros, model.mode_estimates, model.zero_estimates)
 
 
-def transfer_matrix(system: System, tol: float | None, options: Options) -> ExactFraction:
+def transfer_matrix(system: System, tol: float | None, options: Options) -> Any:
     """C A^-1 B + D in lowest terms. A chosen method overrules the model's own `tol`."""
+    if not system.model.is_numeric:
+        return system.transfer(options)
     if tol is None and (options.method, options.arithmetic) == ("auto", "exact"):
         tol, options = system.tol, options if system.tol is None else DEFAULTS
     if tol is None:
@@ -150,9 +152,10 @@ def analysis(system: System, tol: float | None) -> Analysis:
     return analyze_exactly(system.model)
 
 
-def stated_transfer(system: System) -> ExactFraction:
+def stated_transfer(system: System) -> Any:
     """The transfer matrix at the model's own `tol`; without one, the exact one with no warning."""
-    return system.transfer() if system.tol is None else transfer_matrix(system, None, DEFAULTS)
+    is_exact = system.tol is None or not system.model.is_numeric
+    return system.transfer() if is_exact else transfer_matrix(system, None, DEFAULTS)
 
 
 def warn_of_noise(result: Description, sources: Iterable[System]) -> None:
@@ -161,11 +164,12 @@ def warn_of_noise(result: Description, sources: Iterable[System]) -> None:
     Later calls cannot: they get the exact result, whose digits no longer look like a float's.
     """
     data: list[fmpq_poly] = []
-    for checks in map(noise_checks, sources):
+    for checks in (noise_checks(x) for x in sources if x.model.is_numeric and x.tol is None):
         # A mode that is nearly hidden in one system no longer looks so in the connection.
         checks.warn(cancellation=True)
         data += checks.data
-    NoiseChecks(result, data=data).warn(cancellation=True, zeros=True, entries=True)
+    if result.is_numeric:
+        NoiseChecks(result, data=data).warn(cancellation=True, zeros=True, entries=True)
 
 
 def _tol_of(system: System, tol: float | None) -> float | None:

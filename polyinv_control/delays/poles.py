@@ -1,8 +1,5 @@
 """What can be said of the poles of a matrix with dead times, which may have infinitely many."""
 
-import math
-from typing import Any
-
 import numpy as np
 from flint import fmpq, fmpq_poly
 
@@ -12,6 +9,10 @@ from ..analysis.roots import count_roots, roots
 from ..evaluation.frequencies import rough_roots
 from ..matrices.exact_fraction import ExactFraction, from_ratios
 from ..matrices.exact_matrix import UNNAMED
+from ..multivariate.dead_times import from_quasi, pade
+from ..multivariate.matrix import SymbolicMatrix
+from ..multivariate.quasi import DelayedRatio, Quasi
+from ..multivariate.quotient import composed
 from ..scalars.numbers import nearest_float
 from ..scalars.polynomials import (
     ONE,
@@ -22,8 +23,6 @@ from ..scalars.polynomials import (
     lowest_terms,
     valuation,
 )
-from .matrix import DelayedMatrix
-from .quasi import DelayedRatio, Quasi
 
 # An approximant of this order has the right phase to a degree, up to a phase of `_TRUSTED_PHASE`.
 _PADE_ORDER, _TRUSTED_PHASE = 6, 8.0
@@ -35,32 +34,34 @@ _FAR = 1e6  # times the fastest root: only the slopes at infinity are left there
 _ARBITRARY = fmpq(7919, 10007), fmpq(104729, 224737)
 
 
-def fixed_denominator(G: DelayedMatrix) -> fmpq_poly:
+def fixed_denominator(G: SymbolicMatrix) -> fmpq_poly:
     """The factors of the denominators that hold no delay."""
-    return common_multiple(common_factor(entry.bottom.terms.values()) for entry in G.entries)
+    return common_multiple(common_factor(entry.bottom.terms.values()) for entry in G.quasi.entries)
 
 
-def leading_poles(G: DelayedMatrix) -> Array:
+def leading_poles(G: SymbolicMatrix) -> Array:
     """Roughly, the poles of the entries; of those that delays make, only the slowest."""
     found = [roots(fixed_denominator(G))]
     for factor in _delayed_factors(G):
-        one = DelayedMatrix.of_entries([[DelayedRatio(Quasi({fmpq(0): ONE}), factor)]], G.variable)
-        poles = rough_roots(one.pade(_PADE_ORDER).bottom, discrete=False)
+        one = from_quasi([[DelayedRatio(Quasi({fmpq(0): ONE}), factor)]], G.variable)
+        poles = rough_roots(pade(one, _PADE_ORDER).fraction().bottom, discrete=False)
         is_trusted = np.abs(poles) * nearest_float(max(factor.terms)) < _TRUSTED_PHASE
         found += [poles[is_trusted], np.zeros(factor.order_at_zero)]
     return np.concatenate(found).astype(complex)
 
 
-def corner_roots(G: DelayedMatrix) -> Array:
+def corner_roots(G: SymbolicMatrix) -> Array:
     """Points near whose frequencies the response changes, other than by its delays' turning."""
-    polynomials = {str(x): x for entry in G.entries for part in entry for x in part.terms.values()}
+    polynomials = {
+        str(x): x for entry in G.quasi.entries for part in entry for x in part.terms.values()
+    }
     at_origin = [0.0] * any(
-        part.terms and part.order_at_zero for entry in G.entries for part in entry
+        part.terms and part.order_at_zero for entry in G.quasi.entries for part in entry
     )
     return np.concatenate([leading_poles(G), at_origin, *(roots(x) for x in polynomials.values())])
 
 
-def closed_half_plane_poles(G: DelayedMatrix) -> int | None:
+def closed_half_plane_poles(G: SymbolicMatrix) -> int | None:
     """The McMillan degree in the closed right half plane; None if delays make such a pole.
 
     At a root p of a polynomial, exp(-p τ) is transcendental unless p is 0. So other poles have the
@@ -75,34 +76,24 @@ def closed_half_plane_poles(G: DelayedMatrix) -> int | None:
         for value in _ARBITRARY:
             poles = pole_polynomial(_with_lags_at(G, value))
             count = max(count, sum(count_roots(poles.gcd(fixed ** poles.degree()), False)))
-    length = 2 * max(entry.bottom.order_at_zero for entry in G.entries) + 1
+    length = 2 * max(entry.bottom.order_at_zero for entry in G.quasi.entries) + 1
     ratios = [
         [lowest_terms(top.series(length), bottom.series(length)) for top, bottom in row]
-        for row in G.rows
+        for row in G.quasi.rows
     ]
     return count + valuation(pole_polynomial(from_ratios(ratios, UNNAMED)))
 
 
-def _with_lags_at(G: DelayedMatrix, value: fmpq) -> ExactFraction:
-    def polynomial(part: Any) -> fmpq_poly:
-        total = fmpq_poly()
-        for powers, coefficient in part.terms():
-            total[int(powers[0])] += coefficient * math.prod(
-                (value + k) ** int(x) for k, x in enumerate(powers[1:])
-            )
-        return total
-
-    rows = [
-        [lowest_terms(polynomial(x.top), polynomial(x.bottom)) for x in row]
-        for row in G.matrix.rows
-    ]
-    return from_ratios(rows, UNNAMED)
+def _with_lags_at(G: SymbolicMatrix, value: fmpq) -> ExactFraction:
+    ring = G.ring
+    images = [ring.generator(), *(ring.number(value + k) for k in range(1, ring.context.nvars()))]
+    return G.map(lambda x: composed(x.top, images) / composed(x.bottom, images)).fraction()
 
 
-def _delayed_factors(G: DelayedMatrix) -> list[Quasi]:
+def _delayed_factors(G: SymbolicMatrix) -> list[Quasi]:
     """The denominators that hold a delay, each without its fixed factor."""
     found = {}
-    for _, bottom in G.entries:
+    for _, bottom in G.quasi.entries:
         if len(bottom.terms) > 1:
             common = common_factor(bottom.terms.values())
             factor = Quasi({time: exact_quotient(x, common) for time, x in bottom.terms.items()})

@@ -13,15 +13,15 @@ from flint import fmpq
 from ..aliases import Floats
 from ..errors import InputError, muted, warn
 from ..matrices.exact_matrix import from_table
+from ..multivariate.matrix import SymbolicMatrix
+from ..multivariate.quasi import DelayedRatio, Quasi
 from ..realization.state_space import split_exactly
 from ..responses.simulator import read_reals
 from ..scalars.numbers import nearest_float
 from ..scalars.polynomials import ONE, X, valuation
 from ..systems.description import Description
 from .collocation import DelaySystem, Trajectory, integrate
-from .matrix import DelayedMatrix
 from .poles import leading_poles
-from .quasi import DelayedRatio, Quasi
 
 _TOLERANCES = (1e-7, 1e-9, 1e-11, 1e-13)  # of each step, until two runs in a row agree
 _PROMISED = 1e-6  # of the largest value
@@ -35,7 +35,7 @@ _JUST_AFTER = 1e-11
 
 
 def unit_response(
-    G: DelayedMatrix, names: dict[str, Any], kind: str, timepts: Any
+    G: SymbolicMatrix, names: dict[str, Any], kind: str, timepts: Any
 ) -> control.TimeResponseData:
     """The response to a step or an impulse in each input."""
     _require_causal(G)
@@ -46,13 +46,15 @@ def unit_response(
                 DelayedRatio(Quasi({t: X * x for t, x in top.terms.items()}), bottom)
                 for top, bottom in row
             ]
-            for row in G.rows
+            for row in G.quasi.rows
         ]
         if not all(entry.is_proper for row in rows for entry in row):
             raise InputError("this system passes impulses on to its outputs; use step_response")
     elapsed = times - times[0]
     values = _checked(
-        rows if kind == "impulse" else G.rows, elapsed[-1], lambda path: path(_just_after(elapsed))
+        rows if kind == "impulse" else G.quasi.rows,
+        elapsed[-1],
+        lambda path: path(_just_after(elapsed)),
     )
     return control.TimeResponseData(
         times,
@@ -67,7 +69,7 @@ def unit_response(
 
 
 def forced_response(
-    G: DelayedMatrix, names: dict[str, Any], timepts: Any, inputs: Any
+    G: SymbolicMatrix, names: dict[str, Any], timepts: Any, inputs: Any
 ) -> control.TimeResponseData:
     """An input that is linear between samples is a step, and a ramp over each interval."""
     _require_causal(G)
@@ -84,7 +86,9 @@ def forced_response(
             [path(_just_after(elapsed)), np.diff(path.integral(elapsed), axis=0) / elapsed[1]]
         )
 
-    steps, means = np.split(_checked(G.rows, elapsed[-1], steps_and_means), [len(times)], axis=2)
+    steps, means = np.split(
+        _checked(G.quasi.rows, elapsed[-1], steps_and_means), [len(times)], axis=2
+    )
     values = np.einsum("ijt,j->it", steps, signals[:, 0])
     for i, j in np.ndindex(G.shape):
         values[i, 1:] += _convolved(means[i, j], np.diff(signals[j]))
@@ -108,20 +112,20 @@ def _just_after(times: Floats) -> Floats:
     return shifted
 
 
-def _keywords(G: DelayedMatrix, names: dict[str, Any]) -> dict[str, Any]:
+def _keywords(G: SymbolicMatrix, names: dict[str, Any]) -> dict[str, Any]:
     labels = {"output_labels": names["outputs"], "input_labels": names["inputs"]}
     return {"issiso": G.shape == (1, 1), "sysname": names["name"], **labels}
 
 
-def _require_causal(G: DelayedMatrix) -> None:
-    if fault := G.fault_of_causality():
+def _require_causal(G: SymbolicMatrix) -> None:
+    if fault := G.quasi.fault_of_causality():
         raise InputError(
             f"this system is not causal, so it cannot be simulated: {fault}. Multiply it by a "
             "delay exp(-τs) or by a lag 1/(Ts + 1)"
         )
 
 
-def _times(G: DelayedMatrix, timepts: Any) -> Floats:
+def _times(G: SymbolicMatrix, timepts: Any) -> Floats:
     times = read_reals(_horizon(G) if timepts is None else timepts, "timepts")
     if times.ndim == 0 and times > 0:
         return np.linspace(0, times, _POINTS)
@@ -130,8 +134,8 @@ def _times(G: DelayedMatrix, timepts: Any) -> Floats:
     return times
 
 
-def _horizon(G: DelayedMatrix) -> float:
-    poles, longest = leading_poles(G), nearest_float(max(G.times, default=fmpq(0)))
+def _horizon(G: SymbolicMatrix) -> float:
+    poles, longest = leading_poles(G), nearest_float(max(G.quasi.times, default=fmpq(0)))
     poles = poles[np.abs(poles) * (longest or 1) > _PROMISED]
     rates = np.maximum(np.abs(poles.real), np.abs(poles) / _TIME_CONSTANTS**2)
     rate = rates[poles.real > 0].max() if (poles.real > 0).any() else rates.min(initial=np.inf)

@@ -19,7 +19,7 @@ from ..responses.simulator import read_reals
 from ..scalars.numbers import read_number
 from ..scalars.polynomials import X
 from ..scalars.variable import Variable
-from ..systems.division import invert_fraction
+from ..systems.division import invert
 from ..values.base import cover
 from .dominance import radii
 from .loops.controllers import continuous_points, tustin
@@ -143,7 +143,7 @@ def _dynamic_compensator(
     K = ExactFraction(
         top.in_variable(Variable.of_system(0)), (X / read_number(middle) + 1) ** degree
     )
-    K = invert_fraction(K) if inverse else K.T
+    K = invert(K) if inverse else K.T
     return (
         substituted_fraction(K, tustin(float(plant.dt)), Variable.of_system(plant.dt))
         if plant.dt

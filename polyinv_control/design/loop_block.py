@@ -1,28 +1,30 @@
 """One block of a loop, plant or compensator, as the design functions need it."""
 
-from typing import Any
+from typing import Any, cast
 
 import control
 import numpy as np
 from flint import fmpq_poly
 
 from ..adapters.from_control import signals_of
-from ..aliases import Array, Floats, Timebase
+from ..aliases import Array, Floats
 from ..analysis.roots import roots
 from ..caching import cached_property
 from ..computed import answers
 from ..computed.tolerance import Tolerance
-from ..delays.matrix import DelayedMatrix
 from ..delays.poles import corner_roots
 from ..errors import InputError
 from ..evaluation.solves import FLOAT_TOLERANCE
 from ..matrices.exact_fraction import ExactFraction
+from ..multivariate.building import ring_of
+from ..multivariate.matrix import SymbolicMatrix
 from ..scalars.numbers import nearest_float
 from ..scalars.polynomials import ONE
+from ..scalars.variable import Variable
 from ..systems.description import Description
-from ..systems.system import System
-from ..values.arguments import has_states, is_delayed, read_system
-from ..values.base import core_of
+from ..systems.lost_modes import noting_cancellation
+from ..systems.system import System, numeric, simplest
+from ..values.arguments import read_one
 
 _LARGE_ORDER = 30  # from here on, floats place the grid
 # This is barely above rounding, since a lost pole harms the grid and a spare one does not.
@@ -39,22 +41,26 @@ class Block:
     """A system with an exact model, or measured data."""
 
     def __init__(self, system: Any, name: str) -> None:
-        self._given, self._name = system, name
-        self.is_measured = isinstance(system, control.FrequencyResponseData)
-        self.has_states = has_states(system)
-        self.delayed: DelayedMatrix | None = core_of(system) if is_delayed(system) else None
+        self._given, self.is_measured = system, isinstance(system, control.FrequencyResponseData)
+        self.has_states = False
+        self.delayed: SymbolicMatrix | None = None
         """The model, if it has dead times of its own. `system` and `transfer` are then absent."""
-        self.dt: Timebase
-        if isinstance(system, control.LTI):
+        if self.is_measured:
             self.shape = (system.noutputs, system.ninputs)
-            self.dt, self.signals = system.dt, signals_of(system)
-        else:
-            self.shape, self.dt = self.model.shape, self.model.variable.dt
-            self.signals = self.system.signals
-
-    @cached_property
-    def system(self) -> System:
-        return read_system(self._given, self._name)
+            self.variable, self.signals = Variable.of_system(system.dt), signals_of(system)
+            return
+        given = read_one(system, name)
+        core = simplest(given.core if given.has_states else given.transfer())
+        if ring_of(core).lags and not core.parameters:
+            if given.has_states and not core.is_fraction:
+                noting_cancellation(core.model)
+            core = core.transfer() if given.has_states else core
+            self.delayed = core if core.lags else None
+        if self.delayed is None:
+            self.has_states = isinstance(core := numeric(core), System)
+            self.system = core if self.has_states else System.of_transfer(core)
+        self.shape, self.signals = core.shape, core.signals
+        self.variable = core.variable if self.delayed else self.model.system_variable
 
     @property
     def model(self) -> Description:
@@ -67,7 +73,7 @@ class Block:
 
     @property
     def transfer(self) -> ExactFraction:
-        return self.model.transfer
+        return cast(ExactFraction, self.model.transfer)
 
     @property
     def modes(self) -> fmpq_poly:
@@ -103,7 +109,7 @@ class Block:
         """The sizes of the values on the stability boundary, whatever the phases of its delays."""
         if not self.delayed:
             return np.abs(self.evaluate(points))
-        sizes = [[entry.envelope(points.imag) for entry in row] for row in self.delayed.rows]
+        sizes = [[entry.envelope(points.imag) for entry in row] for row in self.delayed.quasi.rows]
         return np.moveaxis(np.array(sizes), -1, 0)
 
     @property
@@ -111,7 +117,7 @@ class Block:
         """For each entry."""
         if not self.delayed:
             return np.zeros(self.shape)
-        times = ([abs(t) for part in x for t in part.terms] for x in self.delayed.entries)
+        times = ([abs(t) for part in x for t in part.terms] for x in self.delayed.quasi.entries)
         return np.reshape([nearest_float(max(own)) for own in times], self.shape)
 
     @property
@@ -119,7 +125,9 @@ class Block:
         """The power of s or z with which it grows at infinity, at most."""
         if not self.delayed:
             return self.transfer.excess
-        return max(top.degree - int(bottom.first.degree()) for top, bottom in self.delayed.entries)
+        return max(
+            top.degree - int(bottom.first.degree()) for top, bottom in self.delayed.quasi.entries
+        )
 
     def measured(self, omega: Floats) -> Array:
         """The data at these frequencies, which must be among those measured."""

@@ -13,9 +13,8 @@ from ..errors import InputError, warn
 from ..printing.streams import printable
 from ..printing.tables import tabulate
 from ..values.base import Value, cover
-from ..values.delay_matrix import DelayMatrix
-from ..values.rational_matrix import RationalMatrix
 from ..values.signatures import Numbers
+from ..values.transfer_matrices import DelayMatrix, RationalMatrix
 from . import dominance, plots
 from .loops.margins import Margins, guaranteed_margins
 from .loops.whole import read_goal, tuned
@@ -30,7 +29,7 @@ Bands: TypeAlias = Literal["gershgorin", "ostrowski"] | None
 _BEYOND_THE_GRID = 50
 
 
-class NyquistArray(Value[SampledArray], covers=SampledArray):
+class NyquistArray(Value[SampledArray], core=SampledArray):
     """The inverse array Q(jω)^-1, or the direct array Q(jω), over a grid of frequencies.
 
     `inverse_nyquist_response` and `direct_nyquist_response` return one. It prints as a summary of

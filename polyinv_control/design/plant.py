@@ -1,34 +1,33 @@
 """The compensated plant Q = L G K, with dead times in the entries of G."""
 
 from functools import reduce
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-import sympy
 from flint import fmpq_poly
 
-from ..aliases import Array, Floats
+from ..adapters.values import with_delays
+from ..aliases import Array, Floats, Shape
 from ..analysis.invariants import pole_polynomial
 from ..caching import cached_property
-from ..delays.given import read_delay, with_delays
-from ..errors import DelaysError, InputError, SingularMatrixError
+from ..errors import InputError, SingularMatrixError
 from ..evaluation.solves import scale_free_condition, solve_each
 from ..inversion.dispatch import determinant
 from ..matrices.building import diagonal
-from ..matrices.exact_fraction import ExactFraction, from_ratios
+from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix
 from ..matrices.shapes import describe, require_square
 from ..matrices.signals import NO_SIGNALS, Signals
-from ..parametric.models import simplest
+from ..multivariate.dead_times import whole_samples
+from ..multivariate.lags import fixed_time
+from ..responses.simulator import read_reals
 from ..scalars.numbers import read_number
-from ..scalars.polynomials import ONE, X, exact_quotient, lowest_terms, product
-from ..scalars.variable import Variable, common_timebase
+from ..scalars.polynomials import ONE, exact_quotient, product
+from ..scalars.variable import Variable
 from ..systems import interconnect
-from ..systems.division import invert_fraction, invert_system
+from ..systems.division import invert, invert_system
 from ..systems.system import System
-from ..values.arguments import is_delayed, read_fraction, read_matrix, require_one_variable
-from ..values.base import core_of, cover
-from ..values.symbolic_arguments import SymbolicCall
+from ..values.base import cover
 from .dominance import describe_bands
 from .loop_block import Block
 
@@ -57,13 +56,9 @@ class Plant:
         any_shape: bool = False,
     ) -> None:
         self.arguments = G, precompensator, postcompensator, delay
-        G = _with_own_delays(G, "G")
-        precompensator = _with_own_delays(precompensator, "precompensator")
-        postcompensator = _with_own_delays(postcompensator, "postcompensator")
-        if is_delayed(G) and delay is not None:
-            G, delay = cover(with_delays(core_of(G), delay)), None
-        require_one_variable(G=G, precompensator=precompensator, postcompensator=postcompensator)
         self.G = Block(G, "G")
+        if self.G.delayed and delay is not None:
+            self.G, delay = Block(cover(with_delays(self.G.delayed, delay)), "G"), None
         self.K = _compensator(precompensator, "precompensator", self.G.shape[1], 0)
         self.L = _compensator(postcompensator, "postcompensator", self.G.shape[0], 1)
         self.blocks = [block for block in (self.L, self.G, self.K) if block is not None]
@@ -73,9 +68,8 @@ class Plant:
                 shape, "the plant" if len(self.blocks) == 1 else "the compensated plant L G K"
             )
         self.size = shape[0]
-        timebase = reduce(common_timebase, (block.dt for block in self.blocks))
-        self.dt = timebase or 0
-        self.delay = read_delay(delay, self.G.shape, float(self.dt))
+        self.dt = reduce(Variable.connect, (block.variable for block in self.blocks)).dt or 0
+        self.delay = _read_delay(delay, self.G.shape, float(self.dt))
         self.signals = Signals(
             self.blocks[-1].signals.inputs, self.blocks[0].signals.outputs, self.G.signals.name
         )
@@ -242,7 +236,8 @@ class Plant:
         """Q^-1 for a rational plant."""
         is_bare = len(self.blocks) == 1 and not self.delay.any() and self.G.has_states
         try:
-            return invert_system(self.G.system) if is_bare else invert_fraction(self.exact)
+            found = invert_system(self.G.system) if is_bare else invert(self.exact)
+            return cast(ExactFraction, found)
         except SingularMatrixError:
             raise SingularMatrixError(_SINGULAR) from None
 
@@ -278,22 +273,19 @@ class Plant:
         G = self.G.transfer
         if not (self.dt and self.delay.any()):
             return G
-        lags = np.rint(self.delay / float(self.dt)).astype(int).tolist()
-        ratios = [
-            [lowest_terms(top, bottom * X**lag) for (top, bottom), lag in zip(*pair, strict=True)]
-            for pair in zip(G.ratios(), lags, strict=True)
-        ]
-        return from_ratios(ratios, G.variable)
+        return cast(ExactFraction, with_delays(G.in_variable(Variable(None, self.dt)), self.delay))
 
 
-def _with_own_delays(x: Any, name: str) -> Any:
-    """A spelling with dead times as a `DelayMatrix`; one with none left is rational."""
-    if isinstance(x, str | list | sympy.Basic | sympy.MatrixBase):
-        try:
-            read_matrix(x, name)
-        except DelaysError:
-            x = cover(simplest(SymbolicCall({name: x}, takes_delays=True).transfer(name)))
-    return cover(core_of(x).without_delays()) if is_delayed(x) and not core_of(x).times else x
+def _read_delay(delay: Any, shape: Shape, dt: float) -> Floats:
+    """The times as an array of this shape."""
+    times = read_reals(0 if delay is None else delay, "delay")
+    if times.shape not in ((), (1,), (1, 1), shape):
+        raise InputError(f"delay must be one number or a {describe(shape)} matrix, like the plant")
+    if (times < 0).any():
+        raise InputError(f"a delay cannot be negative: {times.min():g}")
+    for time in np.unique(times) if dt else ():
+        whole_samples(fixed_time(read_number(time)), read_number(dt))
+    return np.broadcast_to(times, shape)
 
 
 def _compensator(system: Any, name: str, size: int, axis: int) -> Block | None:
@@ -303,7 +295,7 @@ def _compensator(system: Any, name: str, size: int, axis: int) -> Block | None:
     if block.is_measured:
         raise InputError(f"the {name} needs a model, not measured data")
     if block.shape == (1, 1) and size > 1:  # the same in every channel
-        scalar = system if block.delayed else cover(read_fraction(system, name))
+        scalar = cover(block.delayed or block.transfer)
         block = Block(scalar * np.eye(size, dtype=int), name)
     if block.shape[axis] != size:
         side = ("rows", "inputs") if axis == 0 else ("columns", "outputs")

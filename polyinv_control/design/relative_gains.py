@@ -1,26 +1,23 @@
 """Relative gains of plants of any shape and rank, and the pairing that they suggest."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import scipy.linalg
 import scipy.optimize
 from flint import acb, acb_mat, arb
 
+from ..adapters.values import with_delays
 from ..aliases import Array, Floats
+from ..computed.questions import transfer_structure
 from ..computed.screen.any_shape import warn_of_noise_in
 from ..computed.screen.noise import DOUBTFUL_GAIN
-from ..delays.given import with_delays
-from ..delays.matrix import DelayedMatrix
 from ..errors import warn
-from ..inversion.dispatch import DEFAULTS
 from ..matrices.exact_fraction import ExactFraction, from_ratios
-from ..nonsquare.inverses import pseudo_inverse
-from ..nonsquare.kinds import NUMERIC
+from ..nonsquare.inverses import pseudo_inverse, regular_part
 from ..scalars.numbers import read_number
 from ..scalars.polynomials import lowest_terms
 from ..scalars.precision import working_precision
-from ..values.screening import rank_at_tol
 from .compensators import lowest_frequency, regular
 from .plant import Plant
 from .sampled_array import read_frequencies
@@ -67,14 +64,14 @@ def nearest_pairing(plant: Plant, omega: Any) -> list[int]:
 
 def _deficient_rank(plant: Plant, omega: Floats) -> int | None:
     """The normal rank, unless the plant has an inverse. Floats decide where it is clearly full."""
-    G, full = plant.arguments[0], min(plant.G.shape)
+    full = min(plant.G.shape)
     values = plant.direct(np.append(plant.probes, 1j * omega))
     _warn_if_nearly_singular(plant, values)
     rank = max(map(_rank, values))
-    if (stated := rank_at_tol(G, "G")) is not None:
-        rank = stated
+    if plant.G.has_states and plant.G.system.tol is not None:
+        rank = transfer_structure(plant.G.system, None).normal_rank
     elif rank < full and plant.is_rational:
-        rank = len(NUMERIC.minor(plant.exact, DEFAULTS)[0])
+        rank = len(regular_part(plant.exact)[0])
     return None if plant.G.shape == (rank, rank) else rank
 
 
@@ -122,9 +119,7 @@ def _generalised(plant: Plant, omega: Floats, rank: int) -> Array:
     # At a real point nothing is conjugated, so the exact inverse gives the limit there.
     broken = np.isnan(values).any(axis=(1, 2)) & (omega == 0)
     if is_exact and broken.any():
-        values[broken] = _exactly(
-            plant, pseudo_inverse(NUMERIC, plant.exact, DEFAULTS), omega[broken]
-        )
+        values[broken] = _exactly(plant, pseudo_inverse(plant.exact), omega[broken])
     elif not (plant.is_rational or plant.G.is_measured) and broken.any():
         values[broken] = _limits(plant, omega[broken], rank)
     values[~np.isfinite(values).all(axis=(1, 2))] = np.nan
@@ -136,13 +131,15 @@ def _limits(plant: Plant, omega: Floats, rank: int) -> Array:
 
     An exact inverse would have a term for every sum of delays.
     """
-    G = plant.G.delayed or cast(DelayedMatrix, with_delays(plant.G.transfer, plant.delay))
+    G = plant.G.delayed or with_delays(plant.G.transfer, plant.delay)
     skeleton = _skeleton(max(plant.direct(plant.probes), key=_rank), rank)
 
     def beside(frequency: float, bits: int) -> Array:
         with working_precision(_SPARE_ORDERS * bits):
             s = acb(0, arb(read_number(frequency)) + arb(2) ** -bits)
-            table = [[top.in_balls(s) / bottom.in_balls(s) for top, bottom in x] for x in G.rows]
+            table = [
+                [top.in_balls(s) / bottom.in_balls(s) for top, bottom in x] for x in G.quasi.rows
+            ]
             entries = np.array(table)
             return np.array(entries * _inverse_by(entries, *skeleton).T, dtype=complex)
 

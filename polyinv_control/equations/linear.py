@@ -11,8 +11,8 @@ from ..errors import InputError, LimitError, warn
 from ..multivariate.matrix import SymbolicMatrix
 from ..multivariate.quotient import Quotient
 from ..multivariate.ring import Ring
-from ..parametric.system import SymbolicSystem
 from ..scalars.variable import Variable
+from ..systems.system import System
 from .clearing import ask_about_sum, equation_rows
 
 Form = list[Quotient]
@@ -68,7 +68,7 @@ class Assembler:
     ) -> None:
         self.roles, self.ring = roles, Ring.of(variable, parameters)
         stand_ins = list(map(stand_in, roles.signals))
-        self.wide = Ring.of(variable, [*self.ring.symbols, *stand_ins])
+        self.wide = Ring.of(variable, [*self.ring.parameters, *stand_ins])
         self._places = [self.wide.indices[symbol.name] for symbol in stand_ins]
 
     def signal(self, name: str, power: int = 0) -> Quotient:
@@ -94,7 +94,7 @@ class Assembler:
         blocks: Container[int],
         measured: Sequence[Form],
         **settings: Any,
-    ) -> SymbolicSystem:
+    ) -> System:
         """Each equation says that its form is zero. `blocks` have an unknown alone on one side."""
         count = len(self.roles.unknowns)
         for k, name in enumerate(self.roles.signals):
@@ -114,7 +114,8 @@ class Assembler:
         lines = range(len(measured))
         A, B = left.part(own, own), -left.part(own, given)
         C, D = right.part(lines, own), right.part(lines, given)
-        return SymbolicSystem.of_parts(A, B, C, D, unknowns=self.roles.unknowns, **settings)
+        settings["is_cleared"] = not all(x.is_polynomial for form in equations for x in form)
+        return System.of_parts(A, B, C, D, unknowns=self.roles.unknowns, **settings)
 
     def _require_linear(self, value: Quotient, text: str) -> None:
         orders = {sum(powers[k] for k in self._places) for powers in value.top.monoms()}
@@ -134,7 +135,7 @@ class Assembler:
         unknowns, inputs = (
             ", ".join(x) or "none" for x in (self.roles.unknowns, self.roles.inputs)
         )
-        parameters = ", ".join(map(str, self.ring.symbols)) or "none"
+        parameters = ", ".join(map(str, self.ring.parameters)) or "none"
         return (
             f"the unknowns are {unknowns}, the inputs {inputs}, and the parameters {parameters}. "
             "If some of those parameters are signals, list them in unknowns="

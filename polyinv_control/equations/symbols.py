@@ -6,14 +6,13 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from ..adapters.entries import read_entries
+from ..adapters.entries import EntryReader
 from ..errors import InputError, InputTypeError
 from ..language.script import Scope
-from ..language.symbolic import SymbolicCalculator
 from ..matrices.reading import located
 from ..multivariate.quotient import Quotient
-from ..parametric.system import SymbolicSystem
 from ..scalars.variable import Variable, read_timebase
+from ..systems.system import System
 from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, checked_order, labels, stand_in
 
 _SIGNALS = AppliedUndef, sympy.Indexed
@@ -33,7 +32,7 @@ def read_sympy_equations(
     outputs: Sequence[Any],
     unknowns: Sequence[str],
     dt: Any,
-) -> SymbolicSystem:
+) -> System:
     """The system. An expression stands for the equation that it is zero."""
     sides = [_difference(equation) for equation in equations]
     measured = [sympy.Symbol(signal_name(x)) if _is_name(x) else _difference(x) for x in outputs]
@@ -123,8 +122,8 @@ class _Reader:
                 raise InputError(
                     f"the term {term} is not linear with rational coefficients; linearise it"
                 )
-            grid, _ = read_entries([[operated]], "the term", Scope(ring=wide))
-            yield SymbolicCalculator(wide).quotient(grid[0][0]), str(term)
+            reader = EntryReader(Scope(ring=wide))
+            yield reader.calculator.quotients([reader.read(operated)])[0], str(term)
 
     def _with_operators(self, x: sympy.Expr, term: sympy.Expr) -> sympy.Expr:
         """Each signal as its stand-in, and derivatives and shifts as powers of the variable."""

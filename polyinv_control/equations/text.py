@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy
 
+from ..adapters.values import ask_about_unit
 from ..errors import InputError, warn
 from ..language.context import Context
 from ..language.grammar import Parser, is_imaginary_suffix
@@ -19,10 +20,9 @@ from ..language.tokens import Source, Statement, Token, closing
 from ..language.undefined import CONSTANTS
 from ..matrices.reading import located
 from ..multivariate.quotient import Quotient
-from ..parametric.models import ask_about_unit
-from ..parametric.system import SymbolicSystem
 from ..scalars.numbers import nearest_float
 from ..scalars.variable import Variable, read_timebase
+from ..systems.system import System
 from .clearing import ask_about_cancellation, ask_about_sum
 from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, labels
 from .notation import OPERATOR, Notation, with_plain_primes
@@ -55,7 +55,7 @@ def read_equations(
     outputs: Sequence[str] | None = None,
     unknowns: Sequence[str] | None = None,
     dt: Any = None,
-) -> SymbolicSystem:
+) -> System:
     """The system. What is None is taken from the text's own settings."""
     source, statements, settings = statements_of(text)
     inputs, outputs = inputs or settings.get("inputs"), outputs or settings.get("outputs")
@@ -94,15 +94,18 @@ class _Calculator(SymbolicCalculator):
         self._divisor = super()._real_reciprocal(term)
         return self._divisor
 
+    def delay(self, length: Term, *, may_advance: bool = False) -> Term:
+        raise InputError("a dead time is not allowed in equations; pmd() takes one in its matrices")
+
     def _real_product(self, left: Term, right: Term) -> Term:
-        result, (a, b) = super()._real_product(left, right), map(self.quotient, (left, right))
+        result, (a, b) = super()._real_product(left, right), self.quotients([left, right])
         # What cancels in a quotient such as L/(1 + L) is no mode of a block.
         if a and b and self._divisor is not left and self._divisor is not right:
             ask_about_cancellation(self.ring, a.top.gcd(b.bottom) * b.top.gcd(a.bottom))
         return result
 
     def _real_total(self, terms: Sequence[Term]) -> Term:
-        ask_about_sum(self.ring, list(map(self.quotient, terms)))
+        ask_about_sum(self.ring, self.quotients(terms))
         return super()._real_total(terms)
 
 
@@ -144,7 +147,7 @@ class _Reader:
         self._definitions[name] = tokens
         return True
 
-    def system(self, dt: Any, outputs: list[str] | None) -> SymbolicSystem:
+    def system(self, dt: Any, outputs: list[str] | None) -> System:
         self._operator, discrete = self._find_operator(read_timebase(dt))
         variable = Variable.named("z" if discrete else "s")
         self._assembler = Assembler(self._roles, variable, self._parameters())
@@ -262,7 +265,7 @@ class _Reader:
             if k == len(side) - 1 or (is_sign and not depth):
                 grid = self._evaluate([*side[start:k], token._replace(kind="end")], 0)
                 text = self._source.text[side[start].offset : token.offset]
-                yield self._calculator.quotient(grid[0][0]), " ".join(text.lstrip("+ ").split())
+                yield self._calculator.quotients(grid[0])[0], " ".join(text.lstrip("+ ").split())
                 start = k
 
     def _evaluate(self, tokens: Statement, start: int) -> Grid:

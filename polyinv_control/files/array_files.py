@@ -10,14 +10,15 @@ from flint import fmpq_poly
 
 from .. import limits
 from ..aliases import Matrix
-from ..delays.matrix import DelayedMatrix
 from ..errors import InputError, PolyinvError, lacking_values, warn
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix, from_table
 from ..matrices.reading import require_size
 from ..matrices.signals import NO_SIGNALS
+from ..multivariate.building import parameters_of
+from ..multivariate.dead_times import pade
 from ..multivariate.matrix import SymbolicMatrix
-from ..parametric.system import SymbolicSystem
+from ..scalars.numbers import nearest_float
 from ..scalars.polynomials import integer_scale
 from ..systems.system import System
 from .request import Model
@@ -48,13 +49,16 @@ def npz_variables(data: bytes) -> dict[str, Stored]:
 
 def write_mat(model: Model) -> bytes:
     """A0, A1, ... (and B0, ...), or num and den; warns if rounding to doubles changes a value."""
-    if isinstance(model, SymbolicMatrix | SymbolicSystem):
-        raise lacking_values(model.parameters, "a .mat file, unlike .json and .txt,")
-    if isinstance(model, DelayedMatrix):
-        if (parts := model.entry_by_entry()) is None:
-            raise InputError("a .mat file holds only one delay for each entry; use .json or .txt")
-        return _written(parts[0], {"iodelay": parts[1]})
-    return _written(model, {})
+    if parameters := parameters_of(model):
+        raise lacking_values(parameters, "a .mat file, unlike .json and .txt,")
+    if isinstance(model, System) and model.ring.lags:
+        raise InputError("a .mat file holds no equations with dead times; use .json or .txt")
+    if not isinstance(model, SymbolicMatrix):
+        return _written(model, {})
+    if not all(entry.is_simple and entry.delay >= 0 for entry in model.quasi.entries):
+        raise InputError("a .mat file holds only one delay for each entry; use .json or .txt")
+    delays = np.array([[nearest_float(x.delay) for x in row] for row in model.quasi.rows])
+    return _written(pade(model, 0).fraction(), {"iodelay": delays})
 
 
 def _written(model: ExactMatrix | ExactFraction | System, arrays: dict[str, Any]) -> bytes:

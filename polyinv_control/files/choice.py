@@ -8,7 +8,6 @@ from ..caching import cached_property
 from ..errors import PolyinvError, muted, warn
 from ..matrices.exact_fraction import ExactFraction
 from ..multivariate.matrix import SymbolicMatrix
-from ..parametric.system import SymbolicSystem
 from ..systems.system import System
 from .request import Reading, Roles, Unsettled, spelled
 
@@ -69,13 +68,17 @@ class Candidate:
         try:
             with muted():
                 model = self.read().model
-                if isinstance(model, System) and model.model.A.shape[0] <= _COMPARED_STATES:
+                if (
+                    isinstance(model, System)
+                    and model.model.is_numeric
+                    and (model.model.A.shape[0] <= _COMPARED_STATES)
+                ):
                     return True, (model.transfer(), model.variable.is_discrete)
                 if isinstance(model, ExactFraction | SymbolicMatrix):
                     return False, (model, model.variable.is_discrete)
         except PolyinvError:
             return False, None
-        return isinstance(model, System | SymbolicSystem), object()
+        return isinstance(model, System), object()
 
 
 def choose(

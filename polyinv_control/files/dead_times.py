@@ -1,14 +1,15 @@
 """The delays that a stored system has beside its rational part."""
 
+import operator
 from collections.abc import Mapping
-from typing import Any
+from functools import reduce
+from typing import Any, cast
 
 import numpy as np
 
-from ..delays.matrix import delayed
 from ..errors import InputError
-from ..matrices.exact_fraction import ExactFraction
-from ..scalars.numbers import read_number
+from ..matrices.exact_matrix import ExactMatrix, from_arrays
+from ..multivariate.dead_times import delayed
 from ..systems.system import System
 from .request import Model
 
@@ -40,11 +41,8 @@ def with_delay_fields(model: Model, fields: Mapping[str, Any]) -> Model:
         ) from None
     if not np.any(delays):
         return model
-    if not isinstance(model, System | ExactFraction):
-        raise InputError("only a system with no parameters can have delays")
+    if isinstance(model, ExactMatrix):
+        raise InputError("only a system can have delays")
     G = model.transfer() if isinstance(model, System) else model
-    times = [
-        [sum(read_number(x[i, j]) for x in delays) for j in range(G.shape[1])]
-        for i in range(G.shape[0])
-    ]
-    return delayed(G, times)
+    total = reduce(operator.add, (from_arrays([x], "the delays") for x in delays))
+    return cast(Model, delayed(G, total, in_samples=True))

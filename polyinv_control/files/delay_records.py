@@ -5,8 +5,8 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from ..delays.quasi import DelayedRatio, Quasi
 from ..errors import InputError
+from ..multivariate.quasi import DelayedRatio, Quasi
 
 
 def delayed_record(entry: DelayedRatio) -> list[list[list[Any]]]:

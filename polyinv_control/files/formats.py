@@ -15,11 +15,12 @@ from typing import BinaryIO
 
 from .. import limits
 from ..errors import FileAccessError, InputError, InputTypeError, LimitError, MissingFileError, warn
-from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix
 from ..matrices.reading import located
 from ..matrices.shapes import describe
 from ..multivariate.matrix import SymbolicMatrix
+from ..systems.lost_modes import noting_cancellation
+from ..systems.system import System, simplest
 from .array_files import npz_variables, write_mat
 from .decoding import GUESSED_CODE_PAGE, decode
 from .foreign import foreign_format, from_python, naming
@@ -149,7 +150,17 @@ def _reader_of_text(text: str, suffix: str) -> Callable[[Request], Reading]:
         )
     if (suffix in TABLE_SUFFIXES and not _ASSIGNS.search(text)) or is_table(text):
         return partial(of_one_model, read=partial(_table, text), what="a table is one matrix")
-    return partial(read_text, text, is_m_file=suffix == ".m")
+    return partial(_text, text, suffix == ".m")
+
+
+def _text(text: str, is_m_file: bool, request: Request) -> Reading:
+    """With dead times alone, a file is a transfer matrix unless it names its unknowns."""
+    model, how = read_text(text, request, is_m_file=is_m_file)
+    is_delayed = isinstance(model, System) and model.ring.lags and not model.parameters
+    if isinstance(model, System) and is_delayed and not re.search(r"\bunknowns *=", text):
+        noting_cancellation(model.model)
+        return Reading(simplest(model.transfer()), how)
+    return Reading(model, how)
 
 
 def _table(text: str) -> Reading:
@@ -164,7 +175,7 @@ def _member(path: Path, encoding: str | None) -> Stored:
         if is_matrix_market(text):
             return read_matrix_market(text)
         matrix = read_table(text)[0]
-        if isinstance(matrix, ExactFraction) or matrix.degree > 0:
+        if not isinstance(matrix, ExactMatrix) or matrix.degree > 0:
             raise InputError("a matrix of a set must be constant")
         return Stored.of(matrix.coefficients()[0])
 
@@ -175,7 +186,7 @@ def _settled(read: Callable[[Request], Reading], request: Request) -> Reading:
     if request.dt is None:
         return Reading(model, how)
     if isinstance(model, ExactMatrix | SymbolicMatrix):
-        return Reading(model.in_variable(model.variable.with_timebase(request.dt)), how)
+        return Reading(simplest(model.in_variable(model.variable.with_timebase(request.dt))), how)
     return Reading(model.with_settings(request.dt), how)
 
 

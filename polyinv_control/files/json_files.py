@@ -5,40 +5,50 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import sympy
 from flint import fmpq_poly
 
-from ..delays.matrix import DelayedMatrix
 from ..errors import InputError, LimitError
 from ..language.size import AS_NUMBERS, require_readable
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix, from_table
 from ..matrices.reading import entry_name, read_polynomial, require_size
-from ..matrices.signals import Signals, read_unknowns
+from ..matrices.signals import read_unknowns
+from ..multivariate.building import parameters_of, ring_of
+from ..multivariate.dead_times import from_quasi
 from ..multivariate.matrix import SymbolicMatrix
 from ..multivariate.ring import Ring
-from ..parametric.models import Symbolic, simplest
-from ..parametric.system import SymbolicSystem
 from ..scalars.variable import Variable
 from ..systems.description import Description
-from ..systems.system import System
+from ..systems.system import System, simplest
 from .delay_records import delayed_record, read_delayed
-from .parametric_records import entry_record, read_entry, read_ring, read_symbol, symbol_record
+from .parametric_records import (
+    entry_record,
+    lag_record,
+    read_entry,
+    read_ring,
+    read_symbol,
+    symbol_record,
+)
 from .request import Model, Reading
 
 FORMAT = "polyinv-control"
-VERSION = 2
-_NUMERIC_VERSION = 1  # models without parameters keep it, so that older releases read them
+VERSION = 3
 
-_PARTS = {
-    "polymatrix": ("A",),
-    "pmd": ("A", "B", "C", "D"),
-    "rational": ("numerator", "denominator"),
+# Each kind's matrices, and the first version that has it. A model is saved in the earliest version
+# that can hold it, so that older releases read it.
+_KINDS = {
+    "polymatrix": (("A",), 1),
+    "pmd": (("A", "B", "C", "D"), 1),
+    "rational": (("numerator", "denominator"), 1),
+    "delay-matrix": (("G",), 2),
+    "parametric-matrix": (("G",), 2),
+    "parametric-pmd": (("A", "B", "C", "D"), 2),
+    "delay-pmd": (("A", "B", "C", "D"), 3),
 }
-_PARAMETRIC_PARTS = {"parametric-matrix": ("G",), "parametric-pmd": ("A", "B", "C", "D")}
-_DELAYED = "delay-matrix"
+_FORMULAS = ("parametric-matrix", "parametric-pmd", "delay-pmd")
 _HEADER = (
     "format",
     "version",
@@ -56,49 +66,54 @@ _HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9]{3}")
 
 def to_record(model: Model) -> dict[str, Any]:
     """The model as JSON's types."""
-    if isinstance(model, SymbolicMatrix | SymbolicSystem):
-        return _parametric_record(model)
-    if isinstance(model, DelayedMatrix):
-        rows = [list(map(delayed_record, row)) for row in model.rows]
-        return {
-            **_header(model, _DELAYED, VERSION),
-            "G": {"shape": list(model.shape), "entries": rows},
-        }
-    if isinstance(model, System):
-        kind, parts = "pmd", list(model.model.parts)
+    parts: Any = model.model.parts if isinstance(model, System) else [model]
+    write: Callable[[Any], Any] = _coefficients
+    if isinstance(model, SymbolicMatrix) and not model.parameters:
+        record, parts, write = _header(model, "delay-matrix"), [model.quasi], delayed_record
+    elif isinstance(parts[0], SymbolicMatrix):
+        lags = tuple(sorted({lag for part in parts for lag in part.lags}))
+        ring = Ring(
+            model.variable,
+            parameters_of(model),
+            lags or ring_of(model).lags[: not parameters_of(model)],
+        )
+        record, parts, write = (
+            _formula_header(model, ring),
+            [x.in_ring(ring) for x in parts],
+            entry_record,
+        )
     elif isinstance(model, ExactFraction):
-        kind, parts = "rational", [model.least[0], from_table([[model.least[1]]])]
+        record, parts = _header(model, "rational"), [model.least[0], from_table([[model.least[1]]])]
     else:
-        kind, parts = "polymatrix", [model]
-    record = _header(model, kind, _NUMERIC_VERSION)
-    for name, part in zip(_PARTS[kind], parts, strict=True):
-        entries = [[[str(c) for c in entry.coeffs()[::-1]] for entry in row] for row in part.rows]
-        record[name] = {"shape": part.shape, "entries": entries}
+        record = _header(model, "pmd" if isinstance(model, System) else "polymatrix")
+    for name, part in zip(_KINDS[record["kind"]][0], parts, strict=True):
+        record[name] = {
+            "shape": list(part.shape),
+            "entries": [list(map(write, row)) for row in part.rows],
+        }
     if isinstance(model, System) and model.model.unknowns:
         record["A"]["columns"] = model.model.unknowns
     return record
 
 
-def _parametric_record(model: SymbolicMatrix | SymbolicSystem) -> dict[str, Any]:
-    kind = "parametric-pmd" if isinstance(model, SymbolicSystem) else "parametric-matrix"
-    ring = Ring.of(model.variable, model.parameters)
-    record = _header(model, kind, VERSION)
-    record["parameters"] = list(map(symbol_record, ring.symbols))
-    record["transfer"] = (
-        model.is_fraction if isinstance(model, SymbolicSystem) else model.is_transfer
-    )
-    parts = model.parts if isinstance(model, SymbolicSystem) else (model,)
-    for name, part in zip(_PARAMETRIC_PARTS[kind], parts, strict=True):
-        entries = [list(map(entry_record, row)) for row in part.in_ring(ring).rows]
-        record[name] = {"shape": list(part.shape), "entries": entries}
-    if isinstance(model, SymbolicSystem) and model.unknowns:
-        record["A"]["columns"] = model.unknowns
+def _coefficients(entry: fmpq_poly) -> list[str]:
+    return [str(value) for value in entry.coeffs()[::-1]]
+
+
+def _formula_header(model: Any, ring: Ring) -> dict[str, Any]:
+    is_system = isinstance(model, System)
+    kind = f"{'parametric' if ring.parameters else 'delay'}-{'pmd' if is_system else 'matrix'}"
+    record = _header(model, kind)
+    record["parameters"] = list(map(symbol_record, ring.parameters))
+    if ring.lags:
+        record.update(version=VERSION, lags=list(map(lag_record, ring.lags)))
+    record["transfer"] = model.is_fraction if is_system else model.is_transfer
     return record
 
 
-def _header(model: Model, kind: str, version: int) -> dict[str, Any]:
+def _header(model: Model, kind: str) -> dict[str, Any]:
     symbol, dt = model.variable.symbol, model.variable.dt
-    record: dict[str, Any] = {"format": FORMAT, "version": version, "kind": kind}
+    record: dict[str, Any] = {"format": FORMAT, "version": _KINDS[kind][1], "kind": kind}
     record.update(variable=None if symbol is None else symbol.name, dt=dt)
     if symbol is not None and symbol != sympy.Symbol(symbol.name):
         record["assumptions"] = symbol.assumptions0
@@ -133,45 +148,40 @@ def read_json(text: str) -> Reading:
 def from_record(record: Any) -> Reading:
     """The model that `to_record` was given."""
     kind = _checked_kind(record)
-    variable = _variable(record)
-    if kind == _DELAYED:
-        rows, _ = _table(record["G"], "G", partial(read_delayed, polynomial=_entry))
-        names = {key: record.get(key) for key in ("inputs", "outputs", "name")}
-        G = DelayedMatrix.of_entries(rows, variable).with_settings(**names)
-        return Reading(G, f"a saved {kind} (format version {record['version']})")
-    if kind in _PARAMETRIC_PARTS:
-        model = simplest(_parametric_model(record, kind, variable))
-        return Reading(model, f"a saved {kind} (format version {record['version']})")
-    parts = [_matrix(record[name], name, variable) for name in _PARTS[kind]]
-    how = f"a saved {kind} (format version {record['version']})"
-    if kind == "polymatrix":
-        return Reading(parts[0], how)
-    shape = parts[0].shape if kind == "rational" else parts[3].shape
-    signals = Signals.read(shape, record.get("inputs"), record.get("outputs"), record.get("name"))
-    if kind == "pmd":
-        A, B, C, D = parts
-        unknowns = read_unknowns(record["A"].get("columns"), A.shape[1])
-        equations = replace(Description.of(A, B, C, D), unknowns=unknowns)
-        return Reading(System.checked(equations, signals), how)
-    if parts[1].shape != (1, 1) or parts[1].degree < 0:
-        raise InputError("the denominator must be one nonzero polynomial")
-    return Reading(ExactFraction(parts[0], parts[1].entry(0, 0), signals), how)
+    model = simplest(_model(record, kind, _variable(record)))
+    return Reading(model, f"a saved {kind} (format version {record['version']})")
 
 
-def _parametric_model(record: dict[str, Any], kind: str, variable: Variable) -> Symbolic:
-    ring = read_ring(record["parameters"], variable)
+def _model(record: dict[str, Any], kind: str, variable: Variable) -> Model:
     names = {key: record.get(key) for key in ("inputs", "outputs", "name")}
-    parts = [
-        SymbolicMatrix.of(ring, *_table(record[name], name, partial(read_entry, ring=ring)))
-        for name in _PARAMETRIC_PARTS[kind]
-    ]
-    if not isinstance(is_transfer := record["transfer"], bool):
+    if kind == "delay-matrix":
+        rows, _ = _table(record["G"], "G", partial(read_delayed, polynomial=_entry))
+        return from_quasi(rows, variable).with_settings(**names)
+    stands_for_transfer, parts = record.get("transfer", False), list[Any]()
+    if not isinstance(stands_for_transfer, bool):
         raise InputError('"transfer" must be true or false')
+    for name in _KINDS[kind][0]:
+        if kind in _FORMULAS:
+            ring = read_ring(record["parameters"], record.get("lags", []), variable)
+            table = _table(record[name], name, partial(read_entry, ring=ring))
+            parts.append(SymbolicMatrix.of(ring, *table))
+        else:
+            rows, width = _table(record[name], name, _entry)
+            parts.append(from_table(rows, variable, width))
+    if kind == "polymatrix":
+        return cast(ExactMatrix, parts[0])
     if kind == "parametric-matrix":
-        return replace(parts[0].with_settings(**names), is_transfer=is_transfer)
-    A, B, C, D = map(SymbolicMatrix.polynomial, parts, "ABCD")
-    names["unknowns"] = record["A"].get("columns")
-    return replace(SymbolicSystem.of_parts(A, B, C, D, **names), is_fraction=is_transfer)
+        return replace(
+            cast(SymbolicMatrix, parts[0]).with_settings(**names), is_transfer=stands_for_transfer
+        )
+    if kind == "rational":
+        if parts[1].shape != (1, 1) or parts[1].degree < 0:
+            raise InputError("the denominator must be one nonzero polynomial")
+        return ExactFraction(parts[0], parts[1].entry(0, 0)).with_settings(**names)
+    A, B, C, D = map(SymbolicMatrix.polynomial, parts, "ABCD") if kind in _FORMULAS else parts
+    unknowns = read_unknowns(record["A"].get("columns"), A.shape[1])
+    model = replace(Description.of(A, B, C, D), unknowns=unknowns)
+    return System(model, is_fraction=stands_for_transfer).with_settings(**names)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -192,17 +202,11 @@ def _checked_kind(record: Any) -> str:
             f"the file has format version {version}, but this release reads up to version "
             f"{VERSION}; upgrade polyinv-control"
         )
-    kinds = (
-        _PARTS if version == _NUMERIC_VERSION else _PARTS | _PARAMETRIC_PARTS | {_DELAYED: ("G",)}
-    )
+    kinds = {own: parts for own, (parts, first) in _KINDS.items() if first <= version}
     if not isinstance(kind, str) or kind not in kinds:
         raise InputError(f"unknown kind {kind!r}; expected one of {', '.join(kinds)}")
-    needed = {
-        "variable",
-        "dt",
-        *kinds[kind],
-        *["parameters", "transfer"] * (kind in _PARAMETRIC_PARTS),
-    }
+    needed = {"variable", "dt", *kinds[kind], *["parameters", "transfer"] * (kind in _FORMULAS)}
+    needed |= {"lags"} if version > 2 and kind in _FORMULAS else set()
     if missing := needed - record.keys():
         raise InputError(f"a saved {kind} needs {', '.join(sorted(missing))}")
     if unknown := record.keys() - {*_HEADER, *needed}:
@@ -224,11 +228,6 @@ def _symbol(record: dict[str, Any]) -> sympy.Symbol | None:
     if name is None:
         return None
     return read_symbol(name, record.get("assumptions", {}))
-
-
-def _matrix(stored: Any, name: str, variable: Variable) -> ExactMatrix:
-    table, width = _table(stored, name, _entry)
-    return from_table(table, variable, width)
 
 
 def _table(stored: Any, name: str, read: Callable[[Any, str], Any]) -> tuple[list[list[Any]], int]:

@@ -7,18 +7,16 @@ not be a constant from which the model's other matrices are built.
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
-from typing import Any, NamedTuple
+from typing import Any
 
 from .. import limits
 from ..aliases import Shape
 from ..errors import InputError, LimitError, warn
-from ..matrices.building import identity, pencil, power_sum
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix
+from ..matrices.building import identity
 from ..matrices.shapes import describe
-from ..multivariate.matrix import SymbolicMatrix
+from ..multivariate.building import as_transfer, pencil, power_sum
+from ..multivariate.matrix import AnyMatrix
 from ..scalars.variable import Variable
-from ..systems.clearing import polynomial_parts
 from ..systems.system import System
 from .forms import IDENTITY, NOTHING, POWER, Form, is_role
 from .request import Reading, Roles, Unsettled, spelled
@@ -29,33 +27,16 @@ _WEIGHTS = ("Q", "R")  # of a cost or of noise, which no hint should put into th
 _PROPOSED_NAMES = 8  # all orders of three of them are tried
 
 
-class Algebra(NamedTuple):
-    """How the matrices of a file are put together, with parameters or without."""
-
-    identity: Callable[[int], Any]
-    pencil: Callable[[Any, Any], Any]
-    power_sum: Callable[[Mapping[int, Any]], Any]
-    system: Callable[..., Any]
-
-
-def _numeric_system(*parts: Any, **settings: Any) -> System:
-    return System.of_parts(*polynomial_parts(*parts), **settings)
-
-
-NUMERIC = Algebra(identity, pencil, power_sum, _numeric_system)
-
-
 @dataclass
 class Contents:
     """A file's matrices by name, read on demand, and its settings."""
 
     shapes: Mapping[str, Shape]
-    polynomial: Callable[[str], ExactMatrix | ExactFraction | SymbolicMatrix]
-    quotient: Callable[[Sequence[str]], ExactFraction | SymbolicMatrix]
+    polynomial: Callable[[str], AnyMatrix]
+    quotient: Callable[[Sequence[str]], AnyMatrix]
     """From the name of G, or from those of num and den."""
     variable: Variable
     labels: dict[str, Any] = field(default_factory=dict)
-    algebra: Algebra = NUMERIC
     ingredients: Callable[[Collection[str]], Collection[str]] = lambda _: ()
     """The names from which any of these is built."""
     strays: Sequence[str] = ()
@@ -65,7 +46,7 @@ class Contents:
 def interpret(contents: Contents, form: Form, stated: Roles | None) -> Reading:
     """The model. The roles in `stated` are the user's, and are not questioned."""
     if form.left[0] in ("G", "num"):
-        G = contents.quotient([form.roles[role] for role in form.left])
+        G = as_transfer(contents.quotient([form.roles[role] for role in form.left]))
         if "unknowns" in contents.labels:
             raise InputError("a transfer matrix has no unknowns to name; give A, B and C")
         how = f"the transfer matrix {'/'.join(form.roles.values())}"
@@ -144,7 +125,7 @@ class _Reader:
         self._size = contents.shapes[next((x for x in own if x in known), known[0])][0]
 
     def read(self) -> Reading:
-        contents, algebra = self._contents, self._contents.algebra
+        contents = self._contents
         terms = self._left_terms()
         self._drop_constants(terms)
         A = self._sum(terms) if self._form.left != ("A",) else self._matrix("A")
@@ -163,7 +144,7 @@ class _Reader:
             if "D0" in self._form.roles and D is not None and "B0" not in self._form.roles:
                 self._ask("D0 was taken as the feedthrough D", {"D0": NOTHING})
             E = self._weights(A)
-            A = algebra.pencil(algebra.identity(A.shape[0]) if E is None else E, A)
+            A = pencil(identity(A.shape[0]) if E is None else E, A)
             rate = "x[k+1]" if contents.variable.is_discrete else "x'"
             how = f"state space, {'E ' * (E is not None)}{rate} = A x + B u, y = C x + D u"
         elif "E" in self._roles:
@@ -171,7 +152,7 @@ class _Reader:
         for letter in [name for name, part in (("B", B), ("C", C)) if part is None]:
             how += f", {letter} = I"
             self._ask_about_identity(letter, A.shape[0])
-        system = algebra.system(
+        system = System.of_parts(
             A.in_variable(contents.variable), B, C, D, dt=contents.variable.dt, **contents.labels
         )
         return Reading(system, how)
@@ -200,7 +181,7 @@ class _Reader:
         if contents.labels:
             raise InputError("inputs, outputs and name need a system: give B and C, or G")
         if form == "A" and A.degree <= 0 and (E := self._weights(A)) is not None:
-            A, form = contents.algebra.pencil(E, A), "sE - A"
+            A, form = pencil(E, A), "sE - A"
         if unused := [role for role in self._roles if role in self._stated]:
             raise InputError(f"names: {unused[0]} has no place in a model without B or C")
         if self._may_ask and (left_out := [*contents.strays, *self._roles.values()]):
@@ -318,11 +299,11 @@ class _Reader:
                     f"mismatched shapes: {terms[power]} is {describe(matrix.shape)}, "
                     f"but {terms[0]} is {describe(matrices[0].shape)}"
                 )
-        return self._contents.algebra.power_sum(matrices)
+        return power_sum(matrices)
 
     def _matrix(self, role: str) -> Any:
         """Each role is read once, so those that remain have found no place."""
         name = self._roles.pop(role)
         if name in self._contents.shapes:
             return self._contents.polynomial(name)
-        return self._contents.algebra.identity(self._size)
+        return identity(self._size)

@@ -1,6 +1,7 @@
-"""The parameters and the matrices of JSON format version 2; docs/saving.md describes it."""
+"""The parameters and the matrices of JSON format versions 2 and 3; docs/saving.md describes it."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -8,8 +9,10 @@ from flint import fmpz, fmpz_mpoly
 
 from .. import limits
 from ..errors import InputError, LimitError
+from ..multivariate.lags import Lag
 from ..multivariate.quotient import Quotient
 from ..multivariate.ring import Ring
+from ..scalars.numbers import read_number
 from ..scalars.variable import Variable
 
 _INTEGER = re.compile(r"-?[0-9]+")
@@ -31,14 +34,35 @@ def read_symbol(name: Any, assumptions: Any) -> sympy.Symbol:
         ) from None
 
 
-def read_ring(stored: Any, variable: Variable) -> Ring:
-    """From the list of parameters."""
+def lag_record(lag: Lag) -> dict[str, Any]:
+    """Its unit, the longest delay that was written with it, and the powers of its parameters."""
+    return {"unit": str(lag.unit), "longest": str(lag.longest), "powers": dict(lag.base)}
+
+
+def _read_lag(stored: Any, ring: Ring) -> Lag:
+    match stored:
+        case {"unit": str(unit), "longest": str(longest), "powers": dict(powers)} if all(
+            name in ring.indices and type(power) is int and 0 < abs(power) <= limits.DEGREE
+            for name, power in powers.items()
+        ):
+            lag = Lag(tuple(sorted(powers.items())), read_number(unit), read_number(longest))
+            if 0 < lag.unit <= lag.longest:
+                return lag
+    raise InputError('each lag must be such as {"unit": "1/2", "longest": "3", "powers": {"L": 1}}')
+
+
+def read_ring(stored: Any, lags: Any, variable: Variable) -> Ring:
+    """From the lists of parameters and of lags."""
     if not isinstance(stored, list) or not all(isinstance(x, dict) and "name" in x for x in stored):
         raise InputError('the parameters must be a list such as [{"name": "k"}, {"name": "m"}]')
     symbols = tuple(read_symbol(x["name"], x.get("assumptions", {})) for x in stored)
-    if (ring := Ring.of(variable, symbols)).symbols != symbols:
+    if (ring := Ring.of(variable, symbols)).parameters != symbols:
         raise InputError("the parameters must be sorted by name, each listed once")
-    return ring
+    own = tuple(_read_lag(x, ring) for x in (lags if isinstance(lags, list) else [None]))
+    if len(set(own)) < len(own):
+        raise InputError("a lag is listed twice")
+    ring.with_lags(own)  # checks their number
+    return replace(ring, lags=own)
 
 
 def entry_record(entry: Quotient) -> list[list[list[Any]]]:
@@ -58,7 +82,7 @@ def read_entry(stored: Any, place: str, ring: Ring) -> Quotient:
 
 
 def _polynomial(stored: Any, place: str, ring: Ring) -> fmpz_mpoly:
-    count, terms = len(ring.symbols) + 1, {}
+    count, terms = ring.context.nvars(), {}
     for term in stored if isinstance(stored, list) else [None]:
         match term:
             case [str(value), *powers] if (

@@ -7,15 +7,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..aliases import Timebase
-from ..delays.matrix import DelayedMatrix
 from ..errors import InputError, PolyinvError, muted, warn
-from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix
-from ..multivariate.matrix import SymbolicMatrix
-from ..parametric.system import SymbolicSystem
+from ..multivariate.matrix import AnyMatrix
 from ..systems.system import System
 
-Model = ExactMatrix | ExactFraction | System | SymbolicMatrix | SymbolicSystem | DelayedMatrix
+Model = AnyMatrix | System
 Roles = Mapping[str, str]
 """For each role, such as A or sys, the file's own name."""
 

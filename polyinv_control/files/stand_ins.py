@@ -7,12 +7,9 @@ from dataclasses import replace
 
 import sympy
 
-from ..delays.matrix import DelayedMatrix
+from ..adapters.values import substitute
 from ..language.statements import ASSUMPTIONS, LABEL_SETTINGS, TIME_SETTINGS
-from ..multivariate.matrix import SymbolicMatrix
-from ..parametric.models import substitute
-from ..parametric.system import SymbolicSystem
-from ..systems.system import System
+from ..multivariate.building import parameters_of
 from .request import Model
 from .scripts.steps import CLOSER
 
@@ -51,22 +48,12 @@ def without_stand_ins(model: Model, text: str) -> Model:
 
 
 def _parameters(model: Model) -> list[str]:
-    if isinstance(model, SymbolicMatrix | SymbolicSystem):
-        return [x.name for x in model.parameters]
-    return []
+    return [x.name for x in parameters_of(model)]
 
 
 def _renamed(model: Model, names: Mapping[str, str]) -> Model:
     if values := {x: sympy.Symbol(names[x]) for x in _parameters(model) if x in names}:
-        assert isinstance(model, SymbolicMatrix | SymbolicSystem)
         model = substitute(model, values)
     if (name := names.get(model.variable.shown.name)) is None:
         return model
-    variable = replace(model.variable, symbol=sympy.Symbol(name))
-    if isinstance(model, System):
-        return System.checked(model.model.in_variable(variable), model.signals)
-    if isinstance(model, SymbolicSystem):
-        return model.in_ring(model.ring.in_variable(variable))
-    if isinstance(model, DelayedMatrix):
-        return DelayedMatrix(model.matrix.in_variable(variable))
-    return model.in_variable(variable)
+    return model.in_variable(replace(model.variable, symbol=sympy.Symbol(name)))

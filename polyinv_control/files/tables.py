@@ -3,13 +3,12 @@
 import csv
 import re
 from itertools import takewhile
+from typing import Any
 
-from ..adapters.spellings import read_spelling
+from ..adapters.literals import Literal
 from ..errors import InputError, warn
 from ..language.console import NUMBER
 from ..language.size import AS_CELLS, require_readable
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix
 from ..matrices.reading import require_size
 from .text_files import without_title
 
@@ -53,7 +52,7 @@ def is_table(text: str) -> bool:
     return is_numbers and ("\n" in body or "\r" in body)
 
 
-def read_table(text: str) -> tuple[ExactMatrix | ExactFraction, str]:
+def read_table(text: str) -> tuple[Any, str]:
     """The matrix, and in words what was left out. A cell may hold an expression in s or z."""
     require_readable(text, AS_CELLS)
     rows, separator = _rows(text.translate(_SAME_MEANING))
@@ -81,7 +80,7 @@ def read_table(text: str) -> tuple[ExactMatrix | ExactFraction, str]:
     cells = [[_entry(own[j], line, j) for j in kept] for line, own in rows]
     _refuse_doubtful_commas(rows, separator)
     how = f" ({' and '.join(left_out)} left out)" * bool(left_out)
-    return read_spelling(cells, "the table"), how
+    return Literal(cells, "the table").matrix(), how
 
 
 def _rows(text: str) -> tuple[list[Row], str]:

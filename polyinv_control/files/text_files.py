@@ -8,17 +8,14 @@ import sympy
 from ..equations.text import read_equations, statements_of
 from ..errors import InputError, LimitError, PolyinvError, muted
 from ..language.context import Dialect
-from ..language.grids import is_polynomial
 from ..language.lti import CONSTRUCTORS
 from ..language.mentions import Mentions
 from ..language.pasted import in_text_language
 from ..language.script import Program, Scope
 from ..language.statements import TIME_SETTINGS, targets
-from ..language.symbolic import SymbolicCalculator
-from ..multivariate.matrix import SymbolicMatrix
-from ..parametric.models import simplest
-from ..parametric.system import SymbolicSystem
+from ..multivariate.building import is_polynomial, parameters_of
 from ..scalars.variable import USUAL_VARIABLES
+from ..systems.system import simplest
 from .request import Reading, Request
 from .scripts.reading import read_script_file
 from .scripts.steps import COMMANDS, OPENERS
@@ -52,11 +49,9 @@ def read_text(text: str, request: Request, *, is_m_file: bool = False) -> Readin
         text, title = without_title(text)
         dialect = Dialect.M_FILE if is_m_file else Dialect.TEXT
         model, how = read_script_file(text, request, dialect, may_guess="=" not in title)
-    if isinstance(model, SymbolicMatrix | SymbolicSystem):
-        if model.parameters and not model.ring.lags:
-            how += f", with the parameters {', '.join(map(str, model.parameters))}"
-        model = simplest(model)
-    model = without_stand_ins(model, given)
+    if parameters := parameters_of(model):
+        how += f", with the parameters {', '.join(map(str, parameters))}"
+    model = simplest(without_stand_ins(model, given))
     return Reading(model, how + (f" (title: {title[:60]!r})" if title else ""))
 
 
@@ -94,11 +89,9 @@ def _is_one_matrix(program: Program, parameters: Sequence[object], *, quotients:
             for name in TIME_SETTINGS:
                 script.values.pop(name, None)
             grid = script.only_value()
+            return quotients or is_polynomial(script.matrix(grid, "A"))
     except PolyinvError:
         return False
-    if quotients or scope.ring is None:
-        return quotients or is_polynomial(grid)
-    return SymbolicCalculator(scope.ring).matrix(grid).is_polynomial
 
 
 def _holds_equations(text: str) -> bool:

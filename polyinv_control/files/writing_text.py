@@ -3,15 +3,11 @@
 from typing import Any
 
 from ..aliases import Timebase
-from ..delays.matrix import DelayedMatrix
 from ..errors import InputError
-from ..language.grids import to_polymatrix
 from ..language.script import Script
-from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import ExactMatrix
-from ..matrices.signals import Labels, Signals
-from ..multivariate.matrix import SymbolicMatrix
-from ..parametric.system import SymbolicSystem
+from ..matrices.signals import Labels, Signals, unknown_names
+from ..multivariate.building import is_polynomial, is_transfer, parameters_of
 from ..printing.forms import Style
 from ..scalars.variable import Variable
 from ..systems.system import System
@@ -21,29 +17,26 @@ from .stand_ins import can_be_declared, with_stand_ins
 
 def write_text(model: Model, style: Style | None = None) -> str:
     """Whole text that `read_text` gives back, unless the style rounds it."""
-    if isinstance(model, System) and not model.model.A.shape[0]:
+    if isinstance(model, System) and (model.is_fraction or not model.model.A.shape[0]):
         return write_text(model.transfer(), style)
-    if isinstance(model, SymbolicSystem) and (model.is_fraction or not model.A.shape[0]):
-        return write_text(model.transfer, style)
     model, comments = with_stand_ins(model)
-    variable, parts = model.variable, dict[str, Any]()
-    if isinstance(model, System | SymbolicSystem):
-        A, B, C, D = model.model.parts if isinstance(model, System) else model.parts
-        # A plain constant A would be read as state space.
+    variable, unknowns = model.variable, None
+    if isinstance(model, System):
+        A, B, C, D = model.model.parts
+        # A plain constant A would be read as state space, and unnamed unknowns would be dropped.
         parts = {"A0" if A.degree <= 0 else "A": A, "B": B, "C": C, "D": D}
-    elif isinstance(model, SymbolicMatrix):
-        is_plain = model.is_polynomial and not model.is_transfer
-        parts = {"A" if is_plain else "G": model}
+        if model.model.unknowns or model.ring.lags:
+            unknowns = tuple(unknown_names(model.model.unknowns, A.shape[0]))
     else:
-        parts = {"G" if isinstance(model, ExactFraction | DelayedMatrix) else "A": model}
+        is_plain = is_polynomial(model) and not is_transfer(model)
+        parts = {"A" if is_plain else "G": model}
     symbol = variable.shown.name
-    if isinstance(model, SymbolicMatrix | SymbolicSystem):
-        lines = declarations(symbol, [x.name for x in model.parameters], variable.dt)
+    if parameters := parameters_of(model):
+        lines = declarations(symbol, [x.name for x in parameters], variable.dt)
     else:
         lines = [] if symbol in ("s", "z") else [f"syms {symbol}"]
         lines += _timebase_lines(variable.dt, symbol)
     if not isinstance(model, ExactMatrix):
-        unknowns = getattr(model.model if isinstance(model, System) else model, "unknowns", None)
         lines += _label_lines(model.signals, unknowns)
     return "\n".join([*comments, *lines, _assignments(parts, style)]) + "\n"
 
@@ -53,7 +46,7 @@ def is_as_saved(script: Script) -> bool:
     if not script.declared or set(script.values) != set("ABCD"):
         return False
     try:
-        parts = {name: to_polymatrix(script.grid(name), script.variable, name) for name in "ABCD"}
+        parts = {name: script.matrix(script.grid(name), name, quotients=False) for name in "ABCD"}
     except InputError:
         return False
     return " ".join(script.source.text.split()).endswith(" ".join(_assignments(parts).split()))

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..errors import DelaysError, PolyinvError, warn
+from ..errors import PolyinvError, warn
 from .context import Cell, Context, Dialect, Value
 from .grids import Grid, shape_of
 from .lti import as_grid
@@ -57,8 +57,6 @@ def assemble(
 def _grid(context: Context, element: Element) -> Grid:
     try:
         grid = as_grid(context, element.value)
-    except DelaysError:
-        raise
     except PolyinvError as error:
         raise Misfit(element.first, str(error)) from None
     return (

@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 from ..aliases import Timebase
 from ..errors import InputError
-from .grids import Grid, GridCalculator
+from .grids import Grid
+from .symbolic import SymbolicCalculator
 
 
 class Dialect(IntEnum):
@@ -45,7 +46,7 @@ Value: TypeAlias = "Grid | str | Cell | Lti | dict[str, Value] | tuple[Value, ..
 class Context:
     """The arithmetic, and what the calls so far have said of time."""
 
-    calculator: GridCalculator
+    calculator: SymbolicCalculator
     dialect: Dialect = Dialect.TEXT
     dt: Timebase = None
     has_unsampled_call: bool = False

@@ -16,7 +16,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from ..errors import DelaysError, InputError, PolyinvError, placed, warn
+from ..errors import InputError, PolyinvError, warn
 from ..scalars.numbers import read_decimal
 from .brackets import Element, Misfit, assemble
 from .context import Cell, Context, Dialect, Value
@@ -112,8 +112,6 @@ class Parser:
             return operation(*operands)
         except Misfit as misfit:
             raise self._error(misfit.token, misfit.cause) from None
-        except DelaysError as error:
-            raise placed(error, self._source.place(token.offset)) from None
         except PolyinvError as error:
             raise self._error(token, str(error), type(error)) from None
 

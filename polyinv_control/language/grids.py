@@ -246,8 +246,6 @@ def _where(term: Term, place: Callable[[int], str] | None) -> str:
 
 def _require_room(grid: Grid, name: str, *, over_one_denominator: bool = False) -> None:
     """Equal entries share their memory here, but not in the matrix that is built from them."""
-    if not grid:
-        raise InputError(f"{name}: the matrix is empty")
     announce(_SECONDS_PER_ENTRY * len(grid) * len(grid[0]), f"building {name}", FROM_A_FILE)
     terms = {id(term): term for row in grid for term in row}
     sizes = {key: term_bytes(term) for key, term in terms.items()}
@@ -273,7 +271,6 @@ def to_polymatrix(
     grid: Grid, variable: Variable, name: str, place: Callable[[int], str] | None = None
 ) -> ExactMatrix:
     """The grid as a polynomial matrix; `place` turns an offset into a line and a column."""
-    require_real(grid, name, place)
     _require_room(grid, name)
     table = []
     for i, row in enumerate(grid):
@@ -293,6 +290,5 @@ def to_rational(
     grid: Grid, variable: Variable, name: str, place: Callable[[int], str] | None = None
 ) -> ExactFraction:
     """The grid as a fraction."""
-    require_real(grid, name, place)
     _require_room(grid, name, over_one_denominator=True)
     return from_ratios([[term.ratio() for term in row] for row in grid], variable)

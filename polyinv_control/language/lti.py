@@ -58,7 +58,7 @@ def as_grid(context: Context, value: Value) -> Grid:
         if value.dt:
             samples = count_of(total, "a delay in discrete time")
             return calculator.multiply(entry, calculator.power(VARIABLE, number(-samples)))
-        return calculator.multiply(entry, calculator.delay(number_of([[total]], "a delay")))
+        return calculator.multiply(entry, calculator.delay(total))
 
     inputs, outputs, pairs = (as_grid(context, value.properties.get(key, [])) for key in DELAYS)
     times = [x for x in ([entries_of(inputs)], transposed([entries_of(outputs)]), pairs) if any(x)]

@@ -1,18 +1,14 @@
 """Which of the names in all the arguments of a call is the variable, and which are parameters."""
 
-from collections.abc import Callable
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 import sympy
 
-from ..errors import DelaysError, InputError, LimitError
-from ..multivariate.lags import Lag
+from ..errors import InputError
 from ..multivariate.ring import Ring, the_same_symbol
 from ..scalars.variable import USUAL_VARIABLES, Variable
 
-_Result = TypeVar("_Result")
-_MOST_LAGS = 100
 NOT_PARAMETERS = ("inf", "Inf", "nan", "NaN")
 """Where names need no declaration, these are still taken for numbers that were meant."""
 
@@ -36,6 +32,27 @@ class Mentions:
 
     is_chosen: bool = False
     """Whether the user has given `variable=`."""
+    assigned: set[str] = field(default_factory=set)
+    """In text, which may leave them to later arguments as constants."""
+
+    def add(self, other: "Mentions") -> None:
+        """Take in those of one more argument."""
+        self.settled = self.settled.merge(other.settled)
+        self.declared += other.declared
+        self.free += other.free
+        self.undefined += other.undefined
+        self.takes_lone_name &= other.takes_lone_name
+
+    def lone_variable(self, constants: Collection[str] = ()) -> Variable | None:
+        """That of one argument by itself; None if it has more names, or has a parameter."""
+        stated = {
+            x.name for x in (*self.declared, *self.free, self.settled.symbol) if x is not None
+        }
+        names = (stated | set(self.undefined)) - {*constants}
+        is_system = not self.takes_lone_name and self.settled.symbol is None
+        if len(names) > 1 or (is_system and names & stated - {"s", "z"}):
+            return None
+        return Variable(sympy.Symbol(*names)) if names else Variable(is_s_or_z=is_system)
 
     def ring(self, *, is_state_space: bool = False) -> Ring:
         """In state space, no name but s and z can be the variable."""
@@ -82,13 +99,3 @@ class Mentions:
             if not usual and len(declared | free) == 1:
                 return str((declared | free).pop())
         return usual[0] if usual else None
-
-
-def with_enough_lags(ring: Ring, read: Callable[[Ring], _Result]) -> _Result:
-    """Read in the ring, and again in a larger one whenever a delay turns up that it lacks."""
-    for _ in range(_MOST_LAGS):
-        try:
-            return read(ring)
-        except DelaysError as error:
-            ring = Ring.of(ring.variable, [*ring.symbols, Lag(error.delay, error.delay).symbol])
-    raise LimitError(f"there are more unrelated delays than the limit, {_MOST_LAGS}; round them")

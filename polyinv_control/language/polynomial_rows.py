@@ -1,6 +1,5 @@
 """MATLAB's functions on rows of coefficients, highest power first."""
 
-import math
 from collections.abc import Callable
 from functools import partial, reduce
 
@@ -8,12 +7,10 @@ from flint import fmpq
 
 from ..errors import InputError
 from ..matrices.shapes import require_square
+from ..multivariate.dead_times import HIGHEST_PADE, pade_coefficients
 from .context import Value
 from .grids import Grid, GridCalculator, count_of, number_of, shape_of, transposed, vector_of
 from .terms import NOTHING, UNIT, Term, number
-
-# A Padé approximant of higher order has coefficients beyond the range of floats.
-HIGHEST_PADE = 100
 
 
 def _convolve(calculator: GridCalculator, left: list[Term], right: list[Term]) -> list[Term]:
@@ -97,15 +94,6 @@ def _tf2ss(calculator: GridCalculator, tops: Grid, bottom: Grid) -> Value:
     return first + identity[:-1], [row[:1] for row in identity], C, D
 
 
-def pade_coefficients(time: fmpq, order: int) -> list[fmpq]:
-    """The monic denominator p of the approximant p(-s)/p(s) to exp(-time s), lowest power first."""
-    return [
-        fmpq(math.factorial(2 * order - k) * math.comb(order, k), math.factorial(order))
-        / time ** (order - k)
-        for k in range(order + 1)
-    ]
-
-
 def _pade(_: GridCalculator, time: Grid, order: Grid) -> Value:
     delay = number_of(time, "the delay in pade")
     count = count_of(number(number_of(order, "the order")), "the order")
@@ -113,7 +101,8 @@ def _pade(_: GridCalculator, time: Grid, order: Grid) -> Value:
         raise InputError(
             f"pade takes a delay that is not negative, and an order up to {HIGHEST_PADE}"
         )
-    bottom = pade_coefficients(delay, count if delay else 0)
+    own = pade_coefficients(count if delay else 0)
+    bottom = [value / delay ** (len(own) - 1 - k) for k, value in enumerate(own)]
     top = [value * (-1) ** k for k, value in enumerate(bottom)]
     return tuple([list(map(number, reversed(row)))] for row in (top, bottom))
 

@@ -9,13 +9,14 @@ from typing import Any
 import sympy
 
 from ..errors import InputError, PolyinvError, lacking_values, placed
+from ..multivariate.matrix import AnyMatrix
 from ..multivariate.ring import Ring
 from ..scalars.numbers import nearest_float
 from ..scalars.variable import USUAL_VARIABLES, Variable
 from .context import Context, Dialect, Value
 from .functions import FUNCTIONS
 from .grammar import Parser
-from .grids import Grid, GridCalculator, is_scalar, number_of
+from .grids import Grid, is_scalar, number_of
 from .lti import CONSTRUCTORS, as_grid
 from .mentions import Mentions
 from .pasted import in_text_language
@@ -50,10 +51,6 @@ class Scope:
     ring: Ring | None = None
     """The variable and the parameters of all arguments, in a call that has parameters."""
 
-    def calculator(self) -> GridCalculator:
-        """A fresh one, for one argument."""
-        return GridCalculator() if self.ring is None else SymbolicCalculator(self.ring)
-
     def variable(self, own: Variable) -> Variable:
         """The variable that a symbol stands for: the first mention settles its time base."""
         if own.symbol is None:
@@ -75,11 +72,20 @@ class Script:
     declared: list[sympy.Symbol] = field(default_factory=list)  # by syms
     guessed: Token | None = None  # an undeclared variable whose name looks like a constant's
     builds_systems: bool = False  # it calls tf or its kin, whose variable is s or z
+    settled: Variable | None = None  # by the call, from all its arguments
 
     @property
     def variable(self) -> Variable:
         """The variable of every matrix in the text."""
-        return Variable.named(self.symbol, self.context.dt)
+        if self.settled is None:
+            return Variable.named(self.symbol, self.context.dt)
+        dt = self.context.dt
+        return self.settled if dt is None else self.settled.with_timebase(dt)
+
+    def matrix(self, grid: Grid, name: str, *, quotients: bool = True) -> AnyMatrix:
+        """One of its values as a matrix of the core."""
+        calculator, place = self.context.calculator, self.source.place
+        return calculator.matrix(grid, self.variable, name, place, quotients=quotients)
 
     def grid(self, name: str) -> Grid:
         """A value as a matrix; a system gives its transfer matrix."""
@@ -139,9 +145,9 @@ class Program:
         source = Source(in_text_language(text))
         return cls(source, source.statements(), is_whole=True)
 
-    def run(self, scope: Scope, calculator: GridCalculator | None = None) -> Script:
+    def run(self, scope: Scope, calculator: SymbolicCalculator | None = None) -> Script:
         """Evaluate the statements, which may use the constants of `scope`."""
-        script, statements = self._declarations(calculator or scope.calculator())
+        script, statements = self._declarations(calculator or SymbolicCalculator(scope.ring))
         if scope.ring is None:
             _find_variable(script, statements, scope)
         else:
@@ -158,16 +164,17 @@ class Program:
 
     def note_names(self, mentions: Mentions) -> None:
         """Add the names of these statements to those of the call."""
-        script, statements = self._declarations(GridCalculator())
+        script, statements = self._declarations(SymbolicCalculator())
         if script.symbol is not None:
             mentions.settled = mentions.settled.merge(script.variable)
         mentions.declared += script.declared
+        mentions.assigned |= {token.text for tokens in statements for token in targets(tokens)}
         mentions.undefined += undefined_names(
             statements, {script.symbol, *constants_of(self.dialect)}
         )
         mentions.takes_lone_name &= not script.builds_systems
 
-    def _declarations(self, calculator: GridCalculator) -> tuple[Script, list[Statement]]:
+    def _declarations(self, calculator: SymbolicCalculator) -> tuple[Script, list[Statement]]:
         """A script with what is declared, and the statements that remain."""
         script, statements = Script(self.source, Context(calculator, self.dialect)), []
         for tokens in self.statements:
@@ -191,14 +198,14 @@ class Program:
 
 
 def read_script(
-    text: str, scope: Scope | None = None, calculator: GridCalculator | None = None
+    program: Program, scope: Scope | None = None, calculator: SymbolicCalculator | None = None
 ) -> Script:
     """Evaluate every statement of a text, which may use the constants of `scope` and add to it.
 
     Texts that share a calculator share its limits.
     """
     is_shared, scope = scope is not None, scope or Scope()
-    script = Program.of(text).run(scope, calculator)
+    script = program.run(scope, calculator)
     if is_shared:
         _hand_on(script, scope)
     context = script.context
@@ -214,11 +221,6 @@ def read_script(
     if context.dt is None and variable != script.variable:
         context.dt = variable.dt
     return script
-
-
-def note_names(text: str, mentions: Mentions) -> None:
-    """Add the names of a text to those of the call."""
-    Program.of(text).note_names(mentions)
 
 
 def _is_true(tokens: Statement) -> bool:
@@ -285,11 +287,8 @@ class _Runner:
             return [[VARIABLE]]
         if name in self._scope.constants:
             return self._scope.constants[name]
-        if (
-            isinstance(calculator := script.context.calculator, SymbolicCalculator)
-            and name in self._parameters
-        ):
-            return [[calculator.parameter(name)]]
+        if name in self._parameters:
+            return [[script.context.calculator.parameter(name)]]
         if name in self._constants:
             return [[self._constants[name]]]
         if name in FUNCTIONS:
@@ -369,6 +368,7 @@ def _find_variable(script: Script, statements: list[Statement], scope: Scope) ->
 
 
 def _take_ring(script: Script, statements: list[Statement], scope: Scope, ring: Ring) -> None:
+    script.settled = ring.variable
     script.symbol = None if ring.variable.symbol is None else ring.variable.symbol.name
     known = {script.symbol, *scope.constants, *ring.indices, *constants_of(script.context.dialect)}
     undefined = undefined_names(statements, known)

@@ -1,19 +1,21 @@
-"""The arithmetic of the text language where there are parameters."""
+"""The arithmetic of the text language in any ring. Terms in the variable alone stay plain."""
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import sympy
-from flint import fmpq, fmpq_poly, fmpz_mpoly
+from flint import fmpq, fmpq_poly
 
 from .. import limits
-from ..errors import InputError, LimitError, lacking_values
-from ..multivariate.matrix import SymbolicMatrix
+from ..errors import InputError, LimitError
+from ..multivariate.lags import lags_for
+from ..multivariate.matrix import AnyMatrix, SymbolicMatrix
 from ..multivariate.quotient import Quotient, by_powers, degree
-from ..multivariate.ring import Ring
+from ..multivariate.ring import Ring, lags_of
 from ..scalars.numbers import NOT_REAL
-from .grids import Grid, GridCalculator
+from ..scalars.variable import Variable
+from .grids import Grid, GridCalculator, is_polynomial, require_real, to_polymatrix, to_rational
 from .terms import Term, number
 
 _BITS_PER_TERM = 128  # its coefficient and its powers, besides the digits
@@ -23,15 +25,25 @@ _BYTES_PER_ENTRY = 512  # two of FLINT's polynomials, and the objects around the
 class SymbolicCalculator(GridCalculator):
     """A term that is not a number holds the top and the bottom of a `Quotient` in the ring."""
 
-    def __init__(self, ring: Ring) -> None:
+    def __init__(self, ring: Ring | None = None) -> None:
         super().__init__()
-        self.ring = ring
+        self.ring = ring or Ring(Variable())
+        """It takes in each dead time as that turns up."""
 
-    def quotient(self, term: Term) -> Quotient:
-        """The value of any real term."""
-        if term.imaginary is not None:
+    def quotients(self, terms: Sequence[Term]) -> list[Quotient]:
+        """The values of any real terms, also of another calculator's."""
+        if any(term.imaginary is not None for term in terms):
             raise InputError(NOT_REAL)
-        if not isinstance(term.top, fmpq_poly):
+        self._take_in(terms)
+        return [self._quotient(term) for term in terms]
+
+    def _take_in(self, terms: Iterable[Term]) -> None:
+        for term in terms:
+            if not _is_plain(term) and term.top.context() is not self.ring.context:
+                self.ring = self.ring.with_lags(lags_of(Quotient(term.top, term.bottom)))
+
+    def _quotient(self, term: Term) -> Quotient:
+        if not _is_plain(term):
             return self.ring.adopt(Quotient(term.top, term.bottom))
         top, bottom = term.ratio()
         value = self.ring.polynomial(top)
@@ -52,7 +64,7 @@ class SymbolicCalculator(GridCalculator):
         """A sum of whole multiples of powers in one step, as most entries are; else None."""
         terms: dict[tuple[int, ...], int] = defaultdict(int)
         for term in sympy.Add.make_args(expression):
-            coefficient, powers = 1, [0] * (len(self.ring.symbols) + 1)
+            coefficient, powers = 1, [0] * self.ring.context.nvars()
             for factor in sympy.Mul.make_args(term):
                 base, power = factor.args if factor.is_Pow else (factor, sympy.S.One)
                 if factor.is_Integer:
@@ -64,53 +76,79 @@ class SymbolicCalculator(GridCalculator):
             terms[tuple(powers)] += coefficient
         return self.term(Quotient.of(self.ring.context.from_dict(terms)))
 
-    def matrix(self, grid: Grid) -> SymbolicMatrix:
-        """The value of a grid."""
+    def matrix(
+        self,
+        grid: Grid,
+        variable: Variable,
+        name: str,
+        place: Callable[[int], str] | None = None,
+        *,
+        quotients: bool = True,
+    ) -> AnyMatrix:
+        """A polynomial matrix where the entries allow it; else, if `quotients`, a fraction.
+
+        `place` turns an offset into a line and a column.
+        """
+        require_real(grid, name, place)
+        if not grid:
+            raise InputError(f"{name}: the matrix is empty")
+        self._take_in(term for row in grid for term in row)
+        if not (self.ring.parameters or self.ring.lags):
+            convert = to_rational if quotients and not is_polynomial(grid) else to_polymatrix
+            return convert(grid, variable, name, place)
         limits.require_memory(_BYTES_PER_ENTRY * sum(map(len, grid)), "the matrix")
-        return SymbolicMatrix.of(self.ring, [list(map(self.quotient, row)) for row in grid])
+        rows = [list(map(self._quotient, row)) for row in grid]
+        matrix = SymbolicMatrix.of(self.ring.in_variable(variable), rows)
+        return matrix if quotients else matrix.polynomial(name)
+
+    def function(self, name: str, term: Term, *, may_advance: bool = False) -> Term:
+        """exp also takes a multiple of the variable, which is a dead time."""
+        if name == "exp" and term.imaginary is None and not self.is_constant(term):
+            (value,), zero = self.quotients([term]), self.ring.zero.top
+            if value.is_polynomial and degree(value.top) == 1:
+                powers = by_powers(value.top)
+                start, slope = (Quotient.of(powers.get(k, zero), value.bottom) for k in (0, 1))
+                gain = super().function(name, self.term(start))
+                return self.multiply(gain, self.delay(self.term(-slope), may_advance=may_advance))
+        return super().function(name, term)
+
+    def delay(self, length: Term, *, may_advance: bool = False) -> Term:
+        """exp(-length s)."""
+        (value,) = self.quotients([length])
+        time = self.ring.read_time(value, may_advance=may_advance)
+        self.ring = self.ring.with_lags(lags_for(time))
+        return self.term(self.ring.delay(time))
+
+    def holds_delay(self, term: Term) -> bool:
+        """Whether a dead time occurs in the term."""
+        return any(self.ring.holds_lag(x.top * x.bottom) for x in self.quotients(term.parts()))
 
     def weight(self, term: Term) -> int:
-        value = self.quotient(term.parts()[0])
+        if _is_plain(term):
+            return super().weight(term)
+        value = Quotient(term.top, term.bottom)
         return _length(value) * (_bits(value) + _BITS_PER_TERM)
 
     def _is_real_constant(self, term: Term) -> bool:
-        return self.quotient(term).is_constant
-
-    def _line(self, term: Term) -> tuple[fmpq, fmpq] | None:
-        matrix = self.matrix([[term]])
-        if parameters := [x for x in matrix.parameters if x.name not in self.ring.lag_names]:
-            raise lacking_values(parameters, "a model with a dead time")
-        if matrix.parameters:
-            return None
-        return super()._line(Term(*matrix.fraction().ratio(0, 0)))
-
-    def holds_delay(self, term: Term) -> bool:
-        return any(
-            x.name in self.ring.lag_names for x in self.matrix([list(term.parts())]).parameters
-        )
-
-    def _delay(self, lag: fmpq) -> Term:
-        return self.term(self.ring.delay(lag))
+        if _is_plain(term):
+            return super()._is_real_constant(term)
+        return Quotient(term.top, term.bottom).is_constant
 
     def _real_mirrored(self, term: Term, is_discrete: bool) -> Term:
-        if self.ring.lags:
+        if _is_plain(term):
+            return super()._real_mirrored(term, is_discrete)
+        if self.holds_delay(term):
             raise InputError(
                 "' on a system with delays is not evaluated; .' is the plain transpose"
             )
-        point = self.ring.generator().reciprocal() if is_discrete else -self.ring.generator()
-
-        def value(polynomial: fmpz_mpoly) -> Quotient:
-            total, powers = self.ring.zero, by_powers(polynomial)
-            for k in range(degree(polynomial), -1, -1):
-                total = total * point + Quotient.of(powers.get(k, self.ring.zero.top))
-            return total
-
-        own = self.quotient(term)
-        return self.term(value(own.top) / value(own.bottom))
+        s = self.ring.generator()
+        return self.term(self._quotient(term).at(s.reciprocal() if is_discrete else -s))
 
     def _real_total(self, terms: Sequence[Term]) -> Term:
         """Add in pairs, so that a long sum takes about linear time."""
-        pending = list(map(self.quotient, terms)) or [self.ring.zero]
+        if all(map(_is_plain, terms)):
+            return super()._real_total(terms)
+        pending = self.quotients(terms)
         while len(pending) > 1:
             sums = []
             for left, right in zip(pending[::2], pending[1::2], strict=False):
@@ -121,16 +159,22 @@ class SymbolicCalculator(GridCalculator):
         return self.term(pending[0])
 
     def _real_product(self, left: Term, right: Term) -> Term:
-        first, second = self.quotient(left), self.quotient(right)
+        if _is_plain(left) and _is_plain(right):
+            return super()._real_product(left, right)
+        first, second = self.quotients([left, right])
         self.charge(_degree(first) + _degree(second), 0, 0)
         self._afford(_length(first) * _length(second), _bits(first) + _bits(second))
         return self.term(first * second)
 
     def _real_reciprocal(self, term: Term) -> Term:
-        return self.term(self.quotient(term).reciprocal())
+        if _is_plain(term):
+            return super()._real_reciprocal(term)
+        return self.term(Quotient(term.top, term.bottom).reciprocal())
 
     def _real_power(self, base: Term, count: int) -> Term:
-        value = self.quotient(base)
+        if _is_plain(base):
+            return super()._real_power(base, count)
+        value = Quotient(base.top, base.bottom)
         self.charge(count * _degree(value), 0, 0)
         length = _length(value)
         dense = math.prod(
@@ -145,6 +189,10 @@ class SymbolicCalculator(GridCalculator):
         if terms * (bits + _BITS_PER_TERM) > limits.VALUE_BITS:
             raise LimitError(f"the value would exceed the limit, {limits.VALUE_BITS} bits")
         self.charge(0, terms, bits)
+
+
+def _is_plain(term: Term) -> bool:
+    return type(term.top) is fmpq_poly
 
 
 def _length(value: Quotient) -> int:

@@ -8,9 +8,9 @@ from flint import fmpq, fmpq_poly
 
 from .. import limits
 from ..engines.long_work import announce
-from ..errors import DelaysError, DivisionError, InputError, LimitError
+from ..errors import DivisionError, InputError, LimitError
 from ..scalars.elementary import Complex, constant_power, elementary
-from ..scalars.numbers import NOT_REAL, nearest_float
+from ..scalars.numbers import NOT_REAL
 from ..scalars.polynomials import ONE, ZERO, Ratio, X, by_squaring, lowest_terms
 
 # Operations smaller than this are paid for by the length of the text itself.
@@ -180,29 +180,11 @@ class Calculator:
         return by_squaring(base, count, self.multiply) if count else UNIT
 
     def function(self, name: str, term: Term) -> Term:
-        """An elementary function of a number; exp also takes a multiple of the variable."""
+        """An elementary function of a number."""
         if (value := complex_constant(term)) is not None:
             return complex_term(*map(number, elementary(name, value)))
-        if name == "exp" and term.imaginary is None and (line := self._line(term)) is not None:
-            return self.multiply(self.function(name, number(line[0])), self.delay(-line[1]))
         also = ", or a dead time as in exp(-3s)" * (name == "exp")
         raise InputError(f"{name} takes a number{also}; this is not a polynomial")
-
-    def delay(self, lag: fmpq) -> Term:
-        """exp(-lag s)."""
-        if lag < 0:
-            raise InputError(
-                f"a delay cannot be negative: {nearest_float(lag):g}. An advance is no dead time; "
-                "if it is meant, divide by exp(-τs)"
-            )
-        return self._delay(lag) if lag else UNIT
-
-    def holds_delay(self, term: Term) -> bool:
-        """Whether a dead time occurs in the term."""
-        return False
-
-    def _delay(self, lag: fmpq) -> Term:
-        raise DelaysError(lag)
 
     def mirrored(self, term: Term, *, is_discrete: bool) -> Term:
         """The term at -s, or at 1/z."""
@@ -211,11 +193,6 @@ class Calculator:
 
     def _is_real_constant(self, term: Term) -> bool:
         return term.constant() is not None
-
-    def _line(self, term: Term) -> tuple[fmpq, fmpq] | None:
-        """The numbers a and b, if the term is a + b s."""
-        top, bottom = term.ratio()
-        return (top[0], top[1]) if top.degree() <= 1 and bottom.degree() == 0 else None
 
     def _real_mirrored(self, term: Term, is_discrete: bool) -> Term:
         if not is_discrete:

@@ -9,13 +9,12 @@ from flint import fmpq_mat, fmpq_poly
 
 from .. import limits
 from ..aliases import Matrix
-from ..errors import InputError
 from ..scalars.polynomials import ONE, ZERO, X
 from ..scalars.variable import Variable
 from .exact_matrix import UNNAMED, ExactMatrix, from_coefficients, from_packed, from_table, in_bulk
 from .packing import SparseArray
 from .reading import SMALL_MATRIX
-from .shapes import describe, require_square
+from .shapes import describe
 
 # For one coefficient, with its copies while a matrix is built.
 _BYTES_IN_BULK, _BYTES_IN_TABLE = 32, 64
@@ -106,11 +105,3 @@ def power_sum(terms: Mapping[int, ExactMatrix]) -> ExactMatrix:
     arrays = [terms[k].rounded[0] if k in terms else absent for k in range(max(terms) + 1)]
     variable = reduce(Variable.merge, (matrix.variable for matrix in terms.values()))
     return from_coefficients(arrays).in_variable(variable)
-
-
-def pencil(E: ExactMatrix, A: ExactMatrix) -> ExactMatrix:
-    """Return the pencil sE - A."""
-    require_square(A.shape, "A")
-    if E.shape != A.shape:
-        raise InputError(f"mismatched shapes: E is {describe(E.shape)}, A is {describe(A.shape)}")
-    return power_sum({0: -A, 1: E}) if max(A.degree, E.degree) <= 0 else E.times(X) - A

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+import sympy
 from flint import fmpq_poly
 
 from ..aliases import Array, Shape, Table
@@ -23,6 +24,7 @@ from ..scalars.polynomials import (
     lowest_terms,
     monic,
     require_room,
+    to_expression,
 )
 from ..scalars.variable import Variable, read_timebase
 from .building import block, diagonal
@@ -147,6 +149,15 @@ class ExactFraction:
     def in_variable(self, variable: Variable) -> "ExactFraction":
         """Return a copy in another variable."""
         return self.relabelled(variable, self.signals)
+
+    def labelled(self, signals: Signals) -> "ExactFraction":
+        """Return a copy with these signal names."""
+        return self.relabelled(self.variable, signals)
+
+    def expression(self, row: int, column: int) -> sympy.Expr:
+        """One entry in SymPy."""
+        top, bottom = (to_expression(x, self.variable.shown) for x in self.ratio(row, column))
+        return top / bottom
 
     def _sharing_with(self, equal: "ExactFraction") -> "ExactFraction":
         """Hand what is known of the entries to a fraction whose `bottom` divides this one's."""

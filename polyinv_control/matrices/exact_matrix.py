@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import sympy
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from .. import limits
@@ -18,7 +19,7 @@ from ..printing.forms import MONIC, SHORTEST, Style
 from ..printing.printer import Printer
 from ..scalars.decimals import shortest_decimals
 from ..scalars.numbers import binary_value, nearest_float, read_floats
-from ..scalars.polynomials import ONE, ZERO, Ratio, require_room, rounded
+from ..scalars.polynomials import ONE, ZERO, Ratio, require_room, rounded, to_expression
 from ..scalars.variable import Variable
 from .constant import rank
 from .packing import LimbArray, NumberArray, Packed, SparseArray, highest_powers
@@ -140,6 +141,10 @@ class ExactMatrix:
         if self.packed is not None:
             return from_packed, (self.packed, self.variable)
         return from_integers, (self.to_integers(), self.variable, self.shape[1])
+
+    def expression(self, row: int, column: int) -> sympy.Expr:
+        """One entry in SymPy."""
+        return to_expression(self.entry(row, column), self.variable.shown)
 
     def to_integers(self) -> list[list[Any]]:
         """Each entry as whole coefficients and a divisor, which pickle as polynomials do not."""

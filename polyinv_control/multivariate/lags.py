@@ -1,51 +1,52 @@
-"""A dead time as one more variable, exp(-unit s), of which each delay is a power."""
+"""A dead time as one more generator, exp(-unit base s), of which each delay is a power."""
 
-from collections.abc import Iterable
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple, TypeAlias
 
-import sympy
 from flint import fmpq
 
-_PREFIX = " lag "  # no name in text or SymPy input begins so
-# A gcd is dense in each variable, so delays with no short common unit get a variable each.
+# A gcd is dense in each generator, so delays with no short common unit get one each.
 _HIGHEST_POWER = 2000
+
+Base: TypeAlias = tuple[tuple[str, int], ...]
+"""A product of powers of parameters, by their names. It is empty for a number."""
+Time: TypeAlias = Mapping[Base, fmpq]
+"""The length of a delay, as a sum of nonzero multiples of such products."""
 
 
 class Lag(NamedTuple):
-    """One such variable, and the longest delay that was written with it."""
+    """One such generator, and the longest multiple of the base that was written with it."""
 
+    base: Base
     unit: fmpq
     longest: fmpq
 
-    @property
-    def symbol(self) -> sympy.Symbol:
-        return sympy.Symbol(f"{_PREFIX}{self.unit} {self.longest}")
-
-    def power_for(self, time: fmpq) -> int | None:
+    def power_for(self, base: Base, multiple: fmpq) -> int | None:
         """The power that is this delay, if there is a short one."""
-        power = time / self.unit
-        return int(power.p) if power.q == 1 and power <= _HIGHEST_POWER else None
+        power = multiple / self.unit
+        is_short = base == self.base and power.q == 1 and power <= _HIGHEST_POWER
+        return int(power.p) if is_short else None
 
 
-@lru_cache(maxsize=1024)
-def lag_of(name: str) -> Lag | None:
-    """The lag whose symbol has this name; None for a parameter."""
-    if not name.startswith(_PREFIX):
-        return None
-    unit, longest = map(fmpq, name.removeprefix(_PREFIX).split())
-    return Lag(unit, longest)
+def fixed_time(length: fmpq) -> Time:
+    """A delay that is a number."""
+    return {(): length} if length else {}
 
 
-def merged(lags: Iterable[Lag]) -> list[Lag]:
+def lags_for(time: Time) -> list[Lag]:
+    """Those that this delay alone would need."""
+    return [Lag(base, abs(multiple), abs(multiple)) for base, multiple in time.items()]
+
+
+def merged(lags: Iterable[Lag]) -> tuple[Lag, ...]:
     """As few as have each of these for a short power."""
     found: list[Lag] = []
     for lag in sorted(set(lags)):
         for k, other in enumerate(found):
-            common = Lag(lag.unit / (lag.unit / other.unit).p, max(lag.longest, other.longest))
-            if common.power_for(common.longest):
+            unit, longest = lag.unit / (lag.unit / other.unit).p, max(lag.longest, other.longest)
+            if (common := Lag(other.base, unit, longest)).power_for(lag.base, longest):
                 found[k] = common
                 break
         else:
             found.append(lag)
-    return found
+    return tuple(sorted(found))

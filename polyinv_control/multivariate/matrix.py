@@ -1,9 +1,9 @@
-"""The matrix whose entries are rational in the variable and in parameters."""
+"""The matrix whose entries are rational in the variable, in parameters and in dead times."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
@@ -15,15 +15,18 @@ from ..errors import InputError
 from ..matrices.exact_fraction import ExactFraction, from_ratios
 from ..matrices.exact_matrix import ExactMatrix, from_table
 from ..matrices.reading import entry_name
-from ..matrices.shapes import describe, require_addable, require_multipliable, require_square
+from ..matrices.shapes import require_addable, require_multipliable
 from ..matrices.signals import NO_SIGNALS, Signals, product_signals
 from ..printing.forms import SHORTEST, Style
 from ..printing.printer import Printer
 from ..scalars.polynomials import ONE, ZERO, Ratio
 from ..scalars.variable import Variable, read_timebase
-from .quotient import Quotient, degree
+from .lags import Lag
+from .quasi import QuasiMatrix, by_delays
+from .quasi_writing import write_entry
+from .quotient import Quotient, by_powers, common_denominator, degree
 from .ring import Ring, univariate
-from .writing import Writer, write_quotient
+from .writing import Writer, to_expression, write_quotient
 
 Rows = Sequence[Sequence[Quotient]]
 
@@ -55,11 +58,30 @@ class SymbolicMatrix:
     @cached_property
     def parameters(self) -> tuple[sympy.Symbol, ...]:
         """Those of the ring that occur, by name."""
-        unseen = set(self.ring.indices.values())
+        ring = self.ring
+        names = {name for lag in self.lags for name, _ in lag.base}
+        return tuple(
+            x for k, x in enumerate(ring.parameters, 1) if k in self._used or x.name in names
+        )
+
+    @property
+    def lags(self) -> list[Lag]:
+        """Those of the ring that occur."""
+        return [lag for k, lag in self.ring.lag_indices.items() if k in self._used]
+
+    @cached_property
+    def _used(self) -> set[int]:
+        unseen = set(every := range(1, self.ring.context.nvars()))
         for part in (part for entry in self.entries for part in (entry.bottom, entry.top)):
             if unseen and not part.is_constant():
                 unseen -= {k for k, power in enumerate(part.degrees()) if power}
-        return tuple(x for k, x in enumerate(self.ring.symbols, 1) if k not in unseen)
+        return set(every) - unseen
+
+    @cached_property
+    def quasi(self) -> QuasiMatrix:
+        """For a matrix with no parameter: its entries by their delays."""
+        rows = [[by_delays(self.ring, entry) for entry in row] for row in self.rows]
+        return QuasiMatrix(rows, self.shape)
 
     @property
     def degree(self) -> int:
@@ -68,8 +90,22 @@ class SymbolicMatrix:
 
     @property
     def is_polynomial(self) -> bool:
-        """Whether s is in no denominator."""
-        return all(entry.is_polynomial for entry in self.entries)
+        """Whether no denominator holds s or a dead time."""
+        return all(x.is_polynomial and not self.ring.holds_lag(x.bottom) for x in self.entries)
+
+    @cached_property
+    def degrees(self) -> Array:
+        """The degree of each numerator, -1 for zero."""
+        return np.array([degree(x.top) for x in self.entries], dtype=int).reshape(self.shape)
+
+    def leading_rows(self) -> "SymbolicMatrix":
+        """The coefficients of each row's highest power, for a polynomial matrix."""
+        highest, zero = self.degrees.max(axis=1).tolist(), self.ring.zero.top
+        rows = [
+            [Quotient.of(by_powers(x.top).get(k, zero), x.bottom) for x in row]
+            for row, k in zip(self.rows, highest, strict=True)
+        ]
+        return replace(self, rows=rows)
 
     @cached_property
     def pattern(self) -> Array:
@@ -94,11 +130,38 @@ class SymbolicMatrix:
 
     def in_ring(self, ring: Ring) -> "SymbolicMatrix":
         """The same entries in a ring that has all their parameters."""
+        if ring.context is self.ring.context:
+            return self if ring is self.ring else replace(self, ring=ring)
         return replace(self, ring=ring, rows=[list(map(ring.adopt, row)) for row in self.rows])
+
+    def collected(self) -> "SymbolicMatrix":
+        """With each delay written in only one way, so that all which can cancel does."""
+        if not self.ring.has_related_lags:
+            return self
+        entries = iter(self.ring.collected(self.entries))
+        return replace(self, rows=[[next(entries) for _ in row] for row in self.rows])
+
+    @cached_property
+    def least(self) -> tuple["SymbolicMatrix", Quotient]:
+        """The numerator over the least common denominator, and that. It is monic but for lags."""
+        common = common_denominator(self.entries, self.ring.one.top)
+        bottom = Quotient.of(common, None if self.lags else by_powers(common)[degree(common)])
+        return self.map(bottom.__mul__).as_polynomial(), bottom
+
+    def row_fraction(self) -> tuple["SymbolicMatrix", "SymbolicMatrix"]:
+        """`(D, N)` with G = D^-1 N, where D holds each row's least common denominator."""
+        one = self.ring.one.top
+        factors = [common_denominator(row, one) for row in self.rows]
+        rows = [
+            row if own.is_one() else [Quotient(x.top * (own / x.bottom), one) for x in row]
+            for row, own in zip(self.rows, factors, strict=True)
+        ]
+        D = diagonal(self.ring, [Quotient(own, one) for own in factors])
+        return D, SymbolicMatrix(self.ring, rows, self.shape)
 
     def in_variable(self, variable: Variable) -> "SymbolicMatrix":
         """Return a matrix with these entries in another variable."""
-        return replace(self, ring=self.ring.in_variable(variable))
+        return self.in_ring(self.ring.in_variable(variable))
 
     def labelled(self, signals: Signals) -> "SymbolicMatrix":
         """This as a transfer matrix, with these names of signals."""
@@ -116,7 +179,7 @@ class SymbolicMatrix:
     def polynomial(self, name: str) -> "SymbolicMatrix":
         """This matrix; an entry that is no polynomial in s is an error."""
         for i, j in np.ndindex(self.shape):
-            if not self.rows[i][j].is_polynomial:
+            if not self.rows[i][j].is_polynomial or self.ring.holds_lag(self.rows[i][j].bottom):
                 raise InputError(
                     f"{entry_name(name, i, j)} is not a polynomial in {self.variable.shown}: "
                     f"{write_quotient(self.ring, self.rows[i][j])}; rational() reads quotients"
@@ -137,10 +200,29 @@ class SymbolicMatrix:
             return matrix
         return ExactFraction(matrix, ONE, self.signals)
 
+    def expression(self, row: int, column: int) -> sympy.Expr:
+        """One entry in SymPy."""
+        if self._has_only_delays:
+            return self.quasi.rows[row][column].expression(self.variable.shown)
+        return to_expression(self.ring, self.rows[row][column])
+
     def write(self, *, latex: bool = False, whole: bool = False, style: Style = SHORTEST) -> str:
         """Write the matrix as text or LaTeX. A large one is abridged unless `whole` is set."""
-        writer = Writer(self.ring, Printer(self.variable.shown, latex, whole, style))
-        return writer.printer.matrix(self.shape, lambda i, j: writer.quotient(self.rows[i][j]))
+        printer = Printer(self.variable.shown, latex, whole, style)
+        if self._has_only_delays:
+            return printer.matrix(
+                self.shape, lambda i, j: write_entry(printer, self.quasi.rows[i][j])
+            )
+        writer = Writer(self.ring, printer)
+        return printer.matrix(self.shape, lambda i, j: writer.quotient(self.rows[i][j]))
+
+    @property
+    def _has_only_delays(self) -> bool:
+        return bool(self.ring.lags) and not self.parameters
+
+    def __call__(self, x: Any) -> Array:
+        """G(x) in floats, for a matrix with no parameter."""
+        return self.quasi(x)
 
     def __repr__(self) -> str:
         return self.write(style=SHORTEST)
@@ -150,19 +232,22 @@ class SymbolicMatrix:
             return NotImplemented
         if self.shape != other.shape or _names(self) != _names(other):
             return False
-        if self.degree > 0 and not self.variable.goes_with(other.variable):
+        if (self.degree > 0 or self.lags) and not self.variable.goes_with(other.variable):
             return False
         ring = Ring.of(Variable(), map(sympy.Symbol, _names(self)))
-        pairs = zip(self.entries, other.entries, strict=True)
-        return all(ring.adopt(mine) == ring.adopt(theirs) for mine, theirs in pairs)
+        ring = ring.with_lags(self.lags + other.lags)
+        mine, theirs = self.in_ring(ring), other.in_ring(ring)
+        if ring.has_related_lags:
+            return (mine - theirs).collected().degree < 0
+        return list(mine.entries) == list(theirs.entries)
 
     def __hash__(self) -> int:
-        return hash((self.shape, _names(self), self.degree))
+        return hash((self.shape, _names(self)) if self.parameters or self.lags else self.fraction())
 
     def __neg__(self) -> "SymbolicMatrix":
         return self.map(Quotient.__neg__)
 
-    def __add__(self, other: "SymbolicMatrix") -> "SymbolicMatrix":
+    def __add__(self, other: "AnyMatrix") -> "SymbolicMatrix":
         left, right = in_one_ring(self, other)
         for zero, rest in ((left, right), (right, left)):
             if zero.shape == (1, 1) != rest.shape and zero.degree < 0:
@@ -172,10 +257,10 @@ class SymbolicMatrix:
         rows = [[a + b for a, b in zip(*pair, strict=True)] for pair in pairs]
         return _combined(left, right, rows, left.shape, left.signals.beside(right.signals))
 
-    def __sub__(self, other: "SymbolicMatrix") -> "SymbolicMatrix":
+    def __sub__(self, other: "AnyMatrix") -> "SymbolicMatrix":
         return self + -other
 
-    def __mul__(self, other: "SymbolicMatrix") -> "SymbolicMatrix":
+    def __mul__(self, other: "AnyMatrix") -> "SymbolicMatrix":
         left, right = in_one_ring(self, other)
         signals = product_signals(left.shape, left.signals, right.shape, right.signals)
         for scalar, rest in ((left, right), (right, left)):
@@ -190,7 +275,7 @@ class SymbolicMatrix:
         ]
         return _combined(left, right, rows, (left.shape[0], right.shape[1]), signals)
 
-    def __matmul__(self, other: "SymbolicMatrix") -> "SymbolicMatrix":
+    def __matmul__(self, other: "AnyMatrix") -> "SymbolicMatrix":
         require_multipliable(self.shape, other.shape)
         return self * other
 
@@ -213,25 +298,26 @@ def _names(matrix: SymbolicMatrix) -> tuple[str, ...]:
     return tuple(symbol.name for symbol in matrix.parameters)
 
 
-def in_one_ring(*matrices: SymbolicMatrix) -> list[SymbolicMatrix]:
-    """The matrices, in the ring that has the parameters of all."""
-    ring = reduce(Ring.join, (matrix.ring for matrix in matrices))
-    return [matrix if matrix.ring == ring else matrix.in_ring(ring) for matrix in matrices]
+AnyMatrix: TypeAlias = ExactMatrix | ExactFraction | SymbolicMatrix
 
 
-def lifted(matrix: ExactMatrix | ExactFraction, ring: Ring | None = None) -> SymbolicMatrix:
-    """A numeric matrix as a symbolic one; without a ring, in its own variable."""
-    ring = ring or Ring(matrix.variable, ())
+def in_one_ring(*matrices: AnyMatrix) -> list[SymbolicMatrix]:
+    """The matrices, in the ring that has the parameters and the dead times of all."""
+    rings = (x.ring if isinstance(x, SymbolicMatrix) else Ring(x.variable) for x in matrices)
+    ring = reduce(Ring.join, rings)
+    return [lifted(matrix, ring) for matrix in matrices]
+
+
+def lifted(matrix: AnyMatrix, ring: Ring | None = None) -> SymbolicMatrix:
+    """Any matrix as a symbolic one; without a ring, in its own."""
+    if isinstance(matrix, SymbolicMatrix):
+        return matrix.in_ring(ring or matrix.ring)
+    ring = ring or Ring(matrix.variable)
     if isinstance(matrix, ExactMatrix):
         rows = [list(map(ring.polynomial, row)) for row in matrix.rows]
         return SymbolicMatrix(ring, rows, matrix.shape)
     rows = [[ring.polynomial(a) / ring.polynomial(b) for a, b in row] for row in matrix.ratios()]
     return SymbolicMatrix(ring, rows, matrix.shape, matrix.signals, is_transfer=True)
-
-
-def zeros(ring: Ring, rows: int, columns: int) -> SymbolicMatrix:
-    """The zero matrix."""
-    return SymbolicMatrix(ring, [[ring.zero] * columns] * rows, (rows, columns))
 
 
 def diagonal(ring: Ring, entries: Sequence[Quotient]) -> SymbolicMatrix:
@@ -240,37 +326,3 @@ def diagonal(ring: Ring, entries: Sequence[Quotient]) -> SymbolicMatrix:
     return SymbolicMatrix.of(
         ring, [[entries[i] if i == j else ring.zero for j in places] for i in places]
     )
-
-
-def identity(ring: Ring, size: int) -> SymbolicMatrix:
-    """The identity matrix."""
-    return diagonal(ring, [ring.one] * size)
-
-
-def block(grid: Sequence[Sequence[SymbolicMatrix | None]]) -> SymbolicMatrix:
-    """A block matrix from parts in one ring; None is a zero block, sized by its neighbours."""
-    ring = next(part.ring for band in grid for part in band if part)
-    widths = [next(part.shape[1] for part in column if part) for column in zip(*grid, strict=True)]
-    rows = []
-    for band in grid:
-        height = next(part.shape[0] for part in band if part)
-        filled = [part or zeros(ring, height, k) for part, k in zip(band, widths, strict=True)]
-        rows += [[entry for part in filled for entry in part.rows[i]] for i in range(height)]
-    return SymbolicMatrix.of(ring, rows, sum(widths))
-
-
-def power_sum(terms: Mapping[int, SymbolicMatrix]) -> SymbolicMatrix:
-    """The sum of matrices of one shape, each times its power of the variable."""
-    scaled = (
-        matrix.map(Quotient.of(matrix.ring.context.gen(0) ** power).__mul__)
-        for power, matrix in terms.items()
-    )
-    return reduce(SymbolicMatrix.__add__, scaled)
-
-
-def pencil(E: SymbolicMatrix, A: SymbolicMatrix) -> SymbolicMatrix:
-    """Return the pencil sE - A."""
-    require_square(A.shape, "A")
-    if E.shape != A.shape:
-        raise InputError(f"mismatched shapes: E is {describe(E.shape)}, A is {describe(A.shape)}")
-    return power_sum({0: -A, 1: E})

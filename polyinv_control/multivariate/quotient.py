@@ -1,6 +1,7 @@
 """Quotients of integer polynomials in several variables. The first is the variable s."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mpoly
@@ -59,15 +60,8 @@ class Quotient:
 
     def at(self, point: "Quotient") -> "Quotient":
         """With a value in place of s."""
-
-        def horner(polynomial: fmpz_mpoly) -> Quotient:
-            powers, zero = by_powers(polynomial), 0 * polynomial
-            total = Quotient.of(zero)
-            for k in range(degree(polynomial), -1, -1):
-                total = total * point + Quotient.of(powers.get(k, zero))
-            return total
-
-        return horner(self.top) / horner(self.bottom)
+        images = [point, *map(Quotient.of, self.top.context().gens()[1:])]
+        return composed(self.top, images) / composed(self.bottom, images)
 
     def __bool__(self) -> bool:
         return bool(self.top)
@@ -120,6 +114,23 @@ def by_powers(polynomial: fmpz_mpoly) -> dict[int, fmpz_mpoly]:
         power = degree(polynomial)
         found[power], polynomial = divmod(polynomial, s**power)
     return found
+
+
+def composed(polynomial: fmpz_mpoly, images: Sequence[Quotient]) -> Quotient:
+    """With a value for each generator. For a/b, each power p^k becomes a^k b^(d - k), over b^d."""
+    context, degrees = images[0].top.context(), [max(k, 0) for k in polynomial.degrees()]
+    below = [k for k, x in enumerate(images) if degrees[k] and not x.bottom.is_one()]
+    if below:
+        polynomial = (
+            polynomial.context()
+            .append_gens(*(f"below{k}" for k in below))
+            .from_dict(
+                {(*p, *(degrees[k] - p[k] for k in below)): x for p, x in polynomial.terms()}
+            )
+        )
+    values = *(x.top for x in images), *(images[k].bottom for k in below)
+    bottom = math.prod((images[k].bottom ** degrees[k] for k in below), start=context.constant(1))
+    return Quotient.of(polynomial.compose(*values, ctx=context), bottom)
 
 
 def irreducible(polynomial: fmpz_mpoly) -> tuple[fmpq, list[tuple[fmpz_mpoly, int]]]:

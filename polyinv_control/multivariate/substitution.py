@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly
 
 from .. import limits
 from ..errors import LimitError, SingularMatrixError
 from ..matrices.exact_matrix import ExactMatrix
+from .lags import lags_for
 from .matrix import SymbolicMatrix
-from .quotient import Quotient
+from .quotient import Quotient, composed
 from .ring import Ring
 from .writing import write_quotient
 
@@ -22,7 +23,7 @@ class Substitution:
     """All at once, so that two parameters can change places. The values lie in `ring`."""
 
     def __init__(self, ring: Ring, values: Mapping[str, Quotient]) -> None:
-        self._ring, self._values = ring, values
+        self._source, self._values = ring, values
         self._rationals = fmpq_mpoly_ctx.get(ring.context.names(), "lex")
         self._numbers = {
             ring.indices[name]: fmpq(x.top.leading_coefficient(), x.bottom.leading_coefficient())
@@ -30,30 +31,55 @@ class Substitution:
             if x.top.is_constant() and x.bottom.is_constant()
         }
         self._last: tuple[fmpz_mpoly, Quotient] | None = None
+        self._ring = ring
+        given = {ring.indices[name]: value for name, value in values.items()}
+        self._images = [given.get(k, ring.generator(k)) for k in range(ring.context.nvars())]
+        if any(name in values for lag in ring.lags for name, _ in lag.base):
+            self._move_lags()
+        self.ring = self._ring.with_cancelled(
+            self._entry(Quotient.of(x)).top for x in ring.cancelled
+        )
+        """That of the results."""
+
+    def _move_lags(self) -> None:
+        ring = self._source
+        times = [ring.read_time(self._entry(ring.length({x.base: x.unit}))) for x in ring.lags]
+        lags = (
+            new._replace(longest=new.unit * old.longest / old.unit)
+            for old, time in zip(ring.lags, times, strict=True)
+            for new in lags_for(time)
+        )
+        self._ring = replace(ring, lags=()).with_lags(lags)
+        kept = self._images[: -len(ring.lags)]
+        self._images = [*map(self._ring.adopt, kept), *map(self._ring.delay, times)]
+        self._last, self._numbers = None, {}
 
     def __str__(self) -> str:
         return ", ".join(
-            f"{name} = {write_quotient(self._ring, x)}" for name, x in self._values.items()
+            f"{name} = {write_quotient(self._source, x)}" for name, x in self._values.items()
         )
 
     def apply(self, matrix: SymbolicMatrix) -> SymbolicMatrix:
         """The matrix with these values, in lowest terms again."""
-        return matrix.in_ring(self._ring.in_variable(matrix.variable)).map(self._entry)
+        rows = [[self._entry(self._source.adopt(x)) for x in row] for row in matrix.rows]
+        return replace(matrix, ring=self.ring.in_variable(matrix.variable), rows=rows)
 
     def _entry(self, entry: Quotient) -> Quotient:
+        if not entry:
+            return self._ring.zero
         # Neighbouring entries of a transfer matrix mostly share their long denominator.
         if self._last is None or self._last[0] != entry.bottom:
             self._last = entry.bottom, self._polynomial(entry.bottom)
         if not self._last[1]:
             raise SingularMatrixError(
                 f"the model is singular at {self}: the denominator "
-                f"{write_quotient(self._ring, Quotient.of(entry.bottom))[:200]} becomes zero"
+                f"{write_quotient(self._source, Quotient.of(entry.bottom))[:200]} becomes zero"
             )
         return self._polynomial(entry.top) / self._last[1]
 
     def _polynomial(self, polynomial: fmpz_mpoly) -> Quotient:
         if polynomial.is_constant():
-            return Quotient.of(polynomial)
+            return self._ring.adopt(Quotient.of(polynomial))
         degrees = polynomial.degrees()
         for name, value in self._values.items():
             for part in (value.top, value.bottom):
@@ -61,31 +87,12 @@ class Substitution:
                     raise LimitError(
                         f"a power of {name} would exceed the limit, {limits.VALUE_BITS} bits"
                     )
-        if len(self._numbers) == len(self._values):
-            return self._whole(fmpq_mpoly(polynomial, self._rationals).subs(self._numbers))
-        return self._composed(polynomial)
-
-    def _whole(self, polynomial: fmpq_mpoly) -> Quotient:
-        terms, context = polynomial.to_dict(), self._ring.context
-        scale = fmpz(math.lcm(*(int(value.q) for value in terms.values())))
+        if len(self._numbers) < len(self._values):
+            return composed(polynomial, self._images)
+        terms = fmpq_mpoly(polynomial, self._rationals).subs(self._numbers).to_dict()
+        scale, context = fmpz(math.lcm(*(int(x.q) for x in terms.values()))), self._ring.context
         top = context.from_dict({powers: (value * scale).p for powers, value in terms.items()})
         return Quotient(top, context.constant(scale))
-
-    def _composed(self, polynomial: fmpz_mpoly) -> Quotient:
-        """For a value a/b, each power p^k becomes a^k b^(d - k), over b^d."""
-        context, degrees = self._ring.context, polynomial.degrees()
-        given = {self._ring.indices[name]: value for name, value in self._values.items()}
-        wider = context.append_gens(*(f"below{k}" for k in given))
-        homogeneous = wider.from_dict(
-            {
-                (*powers, *(degrees[k] - powers[k] for k in given)): x
-                for powers, x in polynomial.terms()
-            }
-        )
-        tops = [given[k].top if k in given else own for k, own in enumerate(context.gens())]
-        top = homogeneous.compose(*tops, *(value.bottom for value in given.values()), ctx=context)
-        bottoms = (value.bottom ** int(degrees[k]) for k, value in given.items())
-        return Quotient.of(top, math.prod(bottoms, start=context.constant(1)))
 
 
 def _power_bits(base: fmpz_mpoly, count: int) -> int:
@@ -96,13 +103,23 @@ def _power_bits(base: fmpz_mpoly, count: int) -> int:
     return terms * count * int(sum(map(abs, base.coeffs())).bit_length())
 
 
-def at_a_point(matrix: SymbolicMatrix, point: int = 0) -> ExactMatrix:
-    """A matrix with no parameter in a denominator, at arbitrary whole values of all parameters.
+def at_a_point(
+    matrix: SymbolicMatrix, point: int = 0, *, without_delays: bool = False
+) -> ExactMatrix:
+    """A polynomial matrix at arbitrary whole values of all parameters and lags.
 
     What holds there mostly holds for all values. `point` numbers several such points.
     """
-    values = {
-        k: pow(_SCRAMBLER, k + 100 * point + 2, _POINT_RANGE) for k in matrix.ring.indices.values()
-    }
-    rows = [[x and Quotient(x.top.subs(values), x.bottom) for x in row] for row in matrix.rows]
+    generators = range(1, matrix.ring.context.nvars())
+    values = {k: pow(_SCRAMBLER, k + 100 * point + 2, _POINT_RANGE) for k in generators}
+    values.update(dict.fromkeys(matrix.ring.lag_indices if without_delays else (), 1))
+    rows = [
+        [x and Quotient(x.top.subs(values), x.bottom.subs(values)) for x in row]
+        for row in matrix.rows
+    ]
     return replace(matrix, rows=rows).fraction().top
+
+
+def polynomial_at_a_point(ring: Ring, polynomial: fmpz_mpoly) -> fmpq_poly:
+    """The same for one polynomial. The values are positive."""
+    return at_a_point(SymbolicMatrix.of(ring, [[Quotient.of(polynomial)]])).entry(0, 0)

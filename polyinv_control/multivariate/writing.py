@@ -36,7 +36,7 @@ class Writer:
 
     @cached_property
     def _names(self) -> list[str]:
-        symbols = self.ring.variable.shown, *self.ring.symbols
+        symbols = self.ring.variable.shown, *self.ring.parameters
         if not self.printer.latex:
             return [symbol.name for symbol in symbols]
         return [
@@ -170,7 +170,11 @@ class Writer:
 
     def _term(self, powers: Sequence[int], value: fmpq) -> str:
         """With its sign, and with the variable last."""
-        factors = [self._power(k, powers[k]) for k in (*range(1, len(powers)), 0) if powers[k]]
+        order = *range(1, len(self._names)), 0
+        factors = [self._power(k, powers[k]) for k in order if powers[k]]
+        if time := self.ring.time_of(powers):
+            exponent = self._expanded(-self.ring.length(time) * self.ring.generator())
+            factors.append(f"e^{{{exponent}}}" if self.printer.latex else f"exp({exponent})")
         if abs(value) != 1 or not factors:
             factors.insert(0, self.printer.number(abs(value)))
         return ("- " if value < 0 else "+ ") + (" " if self.printer.latex else "*").join(factors)
@@ -193,8 +197,11 @@ def to_expression(ring: Ring, entry: Quotient) -> sympy.Expr:
     """In the user's own symbols."""
 
     def term(powers: Sequence[int], value: fmpz) -> sympy.Expr:
-        pairs = zip(ring.symbols, powers[1:], strict=True)
-        return sympy.Mul(int(value), *(symbol ** int(power) for symbol, power in pairs if power))
+        pairs = zip(ring.parameters, powers[1:], strict=False)
+        factors = [symbol ** int(power) for symbol, power in pairs if power]
+        if time := ring.time_of(powers):
+            factors.append(sympy.exp(-to_expression(ring, ring.length(time)) * ring.variable.shown))
+        return sympy.Mul(int(value), *factors)
 
     def collected(polynomial: fmpz_mpoly) -> sympy.Expr:
         return sympy.Add(
@@ -217,7 +224,7 @@ def to_poly(ring: Ring, entry: Quotient) -> sympy.Poly:
         return sympy.Poly(to_expression(ring, entry), ring.variable.shown)
     seconds = _SECONDS_PER_POWER * len(entry.top) * len(used)
     announce(seconds, "converting this formula to SymPy", FEWER_PARAMETERS)
-    field = sympy.ZZ.frac_field(*(ring.symbols[k - 1] for k in used))
+    field = sympy.ZZ.frac_field(*(ring.parameters[k - 1] for k in used))
 
     def element(polynomial: fmpz_mpoly) -> object:
         terms = {tuple(int(powers[k]) for k in used): int(x) for powers, x in polynomial.terms()}

@@ -9,7 +9,6 @@ import sympy
 from flint import fmpq_poly
 
 from ..errors import InputError
-from ..inversion.dispatch import DEFAULTS
 from ..matrices.building import block
 from ..matrices.exact_fraction import ExactFraction, as_fraction
 from ..matrices.exact_matrix import ExactMatrix, from_table
@@ -18,7 +17,6 @@ from ..scalars.polynomials import X, monic, valuation
 from ..scalars.variable import Variable
 from .divisors import left_divisor
 from .inverses import basic_solution
-from .kinds import NUMERIC
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,7 @@ class Operands:
             f"not divide C"
         )
         try:
-            lacking = basic_solution(NUMERIC, as_fraction(L), as_fraction(C), DEFAULTS).least[1]
+            lacking = basic_solution(as_fraction(L), as_fraction(C)).least[1]
         except InputError:
             return f"{cause}; the {lines} of C lie outside the span of those of A and B"
         if L.shape == (1, 1) and lacking == monic(L.entry(0, 0)):

@@ -6,26 +6,26 @@ from ..errors import SingularMatrixError, warn
 from ..multivariate.matrix import SymbolicMatrix
 from ..multivariate.quotient import common_denominator, degree, irreducible
 from ..systems.description import SINGULAR
+from ..systems.system import System
 from .division import determinant
-from .system import SymbolicSystem
 
 
-def characteristic(x: SymbolicMatrix | SymbolicSystem) -> fmpz_mpoly:
+def characteristic(x: SymbolicMatrix | System) -> fmpz_mpoly:
     """Its roots in s are the poles, and it vanishes for values at which the model is undefined."""
     one = x.ring.one.top
-    if isinstance(x, SymbolicSystem) and x.is_fraction:
-        return common_denominator(x.transfer.entries, one)
+    if isinstance(x, System) and x.is_fraction:
+        return common_denominator(x.transfer().entries, one)
     if isinstance(x, SymbolicMatrix) and (x.is_transfer or not x.is_polynomial):
         return common_denominator(x.entries, one)
-    parts = x.parts if isinstance(x, SymbolicSystem) else (x,)
+    parts = x.model.parts if isinstance(x, System) else (x,)
     if not (det := determinant(parts[0])):
         raise SingularMatrixError(SINGULAR)
     return det.top * common_denominator((entry for part in parts for entry in part.entries), one)
 
 
-def ask_about_zeros(x: SymbolicMatrix | SymbolicSystem) -> None:
+def ask_about_zeros(x: SymbolicMatrix | System) -> None:
     """A quotient such as 1 + K G or 1 - a z^-1 may be meant as a characteristic equation."""
-    if isinstance(x, SymbolicSystem) or x.shape[0] != x.shape[1]:
+    if isinstance(x, System) or x.shape[0] != x.shape[1]:
         return
     if not (x.is_transfer or not x.is_polynomial) or not _moves(top := (det := determinant(x)).top):
         return

@@ -17,9 +17,10 @@ from ..inversion import dispatch
 from ..inversion.decoupling import groups, spread
 from ..inversion.dispatch import DEFAULTS, SINGULAR_MATRIX, Options
 from ..inversion.selection import METHODS
+from ..matrices.building import identity, zeros
 from ..matrices.ranks import is_surely_nonsingular
 from ..matrices.shapes import describe, require_square
-from ..multivariate.matrix import SymbolicMatrix, identity, in_one_ring, zeros
+from ..multivariate.matrix import SymbolicMatrix, in_one_ring, lifted
 from ..multivariate.quotient import Quotient, degree
 from ..multivariate.substitution import at_a_point
 from ..scalars.long_calls import interruptibly
@@ -42,9 +43,9 @@ def determinant(A: SymbolicMatrix, options: Options = DEFAULTS) -> Quotient:
     total = A.ring.one if Permutation(rows.tolist()).signature() > 0 else -A.ring.one
     for group in groups(A.pattern[rows], "strong") if len(rows) else []:
         part, factors = without_denominators(A.part(rows[group].tolist(), group.tolist()))
-        problem = Problem(part, zeros(A.ring, len(group), 0), zeros(A.ring, 0, len(group)))
+        problem = Problem(*in_one_ring(part, zeros(len(group), 0), zeros(0, len(group))))
         total *= Quotient.of(_solve(problem, options).det, math.prod(factors))
-    return total
+    return A.ring.collected([total])[0] if A.ring.has_related_lags else total
 
 
 def adjugate(A: SymbolicMatrix, options: Options = DEFAULTS) -> tuple[SymbolicMatrix, Quotient]:
@@ -52,7 +53,7 @@ def adjugate(A: SymbolicMatrix, options: Options = DEFAULTS) -> tuple[SymbolicMa
     require_square(A.shape, "A")
     _check(options)
     whole, factors = without_denominators(A)
-    unit, scale = identity(A.ring, A.shape[0]), math.prod(factors)
+    unit, scale = lifted(identity(A.shape[0]), A.ring), math.prod(factors)
     det, adj = _solve(Problem(whole, unit, unit), options)
     rows = [
         [Quotient.of(x * own, scale) for x, own in zip(row, factors, strict=True)] for row in adj
@@ -62,7 +63,9 @@ def adjugate(A: SymbolicMatrix, options: Options = DEFAULTS) -> tuple[SymbolicMa
 
 def is_regular(A: SymbolicMatrix) -> bool:
     """Whether det A is not identically zero; one value of it mostly proves that."""
-    return is_surely_nonsingular(at_a_point(without_denominators(A)[0])) or bool(determinant(A))
+    whole = without_denominators(A)[0]
+    value = at_a_point(whole, without_delays=A.ring.has_related_lags)
+    return is_surely_nonsingular(value) or bool(determinant(A))
 
 
 def divide(
@@ -78,13 +81,14 @@ def divide(
     _check(options)
     if B is not None and B.shape[0] != A.shape[0]:
         raise InputError(f"mismatched shapes: A is {describe(A.shape)}, B is {describe(B.shape)}")
-    unit = identity(A.ring, A.shape[0])
+    unit = identity(A.shape[0])
     A, B, C = in_one_ring(A, B or unit, C or unit)
     if (rows := _matching(A)) is None:
         raise SingularMatrixError(singular)
     blocks = _blocks(A.pattern[rows], B.pattern[rows], C.pattern)
     # Where one block is all of A, its own determinant will tell.
-    if list(map(len, blocks)) != [len(rows)] and not is_regular(A):
+    is_whole = list(map(len, blocks)) == [len(rows)] and not A.ring.has_related_lags
+    if not is_whole and not is_regular(A):
         raise SingularMatrixError(singular)
     table = [[A.ring.zero] * B.shape[1] for _ in C.rows]
     for unknowns, places in blocks.items():

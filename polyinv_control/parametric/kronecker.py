@@ -16,7 +16,8 @@ from ..aliases import Array
 from ..engines.long_work import FEWER_PARAMETERS
 from ..inversion.dispatch import Options, bordered
 from ..matrices.exact_matrix import ExactMatrix, from_table
-from ..multivariate.matrix import SymbolicMatrix, block
+from ..multivariate.building import block
+from ..multivariate.matrix import SymbolicMatrix
 from .problem import Problem, Solution
 
 _SECONDS_PER_PRODUCT = 1.5e-10  # modulo one prime

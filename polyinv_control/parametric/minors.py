@@ -17,7 +17,7 @@ from sympy.combinatorics import Permutation
 
 from ..engines.base import Engine
 from ..engines.long_work import FEWER_PARAMETERS, LONG_SECONDS, announce
-from ..multivariate.matrix import block
+from ..multivariate.building import block
 from .problem import Problem, Solution
 
 # With more minors than this, planning alone takes a second, and the expansion far longer.

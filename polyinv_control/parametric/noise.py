@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from flint import fmpq, fmpq_poly
 
@@ -11,7 +12,7 @@ from ..errors import SingularMatrixError
 from ..multivariate.matrix import SymbolicMatrix
 from ..multivariate.substitution import Substitution
 from ..scalars.numbers import read_number
-from .system import SymbolicSystem
+from ..systems.system import System, simplest
 
 # Short, so that they add no noise of their own, and unlikely to be special values.
 _TRIALS = 1.37, -1.37, 1370.0, -1370.0, 0.00137, -0.00137, 0.0
@@ -23,10 +24,10 @@ _ADVICE = (
 
 
 def warn_of_noise_in_range(
-    x: SymbolicMatrix | SymbolicSystem, intervals: Sequence[tuple[float, float]]
+    x: SymbolicMatrix | System, intervals: Sequence[tuple[float, float]]
 ) -> None:
     """Run the checks of a numeric system, in each stable interval and at a few other values."""
-    parts = x.parts if isinstance(x, SymbolicSystem) else (x,)
+    parts = x.model.parts if isinstance(x, System) else (x,)
     data = [
         fmpq_poly([fmpq(value, entry.bottom.leading_coefficient()) for value in side.coeffs()])
         for part in parts
@@ -37,12 +38,13 @@ def warn_of_noise_in_range(
         return
     if isinstance(x, SymbolicMatrix):
         is_A = x.is_polynomial and not x.is_transfer
-        x = SymbolicSystem.of_parts(x, None, None, None) if is_A else SymbolicSystem.standing_for(x)
+        x = System.of_parts(x, None, None, None) if is_A else System.of_transfer(x)
+    x = replace(x, model=x.model.in_ring(x.ring.with_cancelled(())))  # they have had their warning
     inner = [low + _SHARE * (high - low) for low, high in intervals if high - low < float("inf")]
     for value in (*inner, *_TRIALS):
         number = x.ring.number(read_number(float(f"{value:.4g}")))
         with suppress(SingularMatrixError):
-            system = x.substituted(Substitution(x.ring, {x.parameters[0].name: number})).numeric()
+            system = simplest(x.substituted(Substitution(x.ring, {x.parameters[0].name: number})))
             checks = NoiseChecks(system.model, x.is_fraction, data=data)
             if checks.warn(cancellation=x.is_fraction, stability=True, advice=_ADVICE):
                 return

@@ -10,7 +10,7 @@ from ..engines.long_work import FEWER_PARAMETERS
 from ..errors import MemoryLimitError
 from ..limits import machine_memory
 from ..multivariate.matrix import SymbolicMatrix, diagonal
-from ..multivariate.quotient import Quotient, common_denominator
+from ..multivariate.quotient import Quotient
 from ..multivariate.ring import Ring
 
 Polynomials = Sequence[Sequence[fmpz_mpoly]]
@@ -40,7 +40,7 @@ class Problem:
 
     def require_room(self, terms: float) -> None:
         """Refuse a result of about this many terms if it cannot be held."""
-        size = terms * _COPIES * (2 * _WORD_BYTES + len(self.ring.symbols))
+        size = terms * _COPIES * (2 * _WORD_BYTES + self.ring.context.nvars())
         if size > machine_memory():
             raise MemoryLimitError(
                 f"the result would have about {terms:.1e} terms, which is more than this machine's "
@@ -68,10 +68,5 @@ def cleared(A: SymbolicMatrix, B: SymbolicMatrix, C: SymbolicMatrix) -> Cleared:
 
 def without_denominators(matrix: SymbolicMatrix) -> tuple[SymbolicMatrix, list[fmpz_mpoly]]:
     """Each row times its least common denominator, and those denominators."""
-    one = matrix.ring.one.top
-    factors = [common_denominator(row, one) for row in matrix.rows]
-    rows = [
-        row if factor.is_one() else [Quotient(x.top * (factor / x.bottom), one) for x in row]
-        for row, factor in zip(matrix.rows, factors, strict=True)
-    ]
-    return SymbolicMatrix(matrix.ring, rows, matrix.shape), factors
+    D, N = matrix.row_fraction()
+    return N, [D.rows[k][k].top for k in range(D.shape[0])]

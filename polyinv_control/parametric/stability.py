@@ -21,8 +21,8 @@ from ..multivariate.ring import univariate
 from ..scalars.long_calls import isolated_roots
 from ..scalars.numbers import exact_value, nearest_float
 from ..scalars.polynomials import ONE, X
+from ..systems.system import System
 from .characteristic import characteristic
-from .system import SymbolicSystem
 
 _FIRST_BITS = 128  # doubled until all critical values are told apart and rounded
 
@@ -35,7 +35,7 @@ class _Critical(NamedTuple):
     factor: fmpz_poly
 
 
-def stable_intervals(x: SymbolicMatrix | SymbolicSystem) -> list[tuple[float, float]]:
+def stable_intervals(x: SymbolicMatrix | System) -> list[tuple[float, float]]:
     """The open intervals, in rising order, with their ends correctly rounded."""
     if len(x.parameters) != 1:
         names = ", ".join(map(str, x.parameters))

@@ -66,6 +66,8 @@ class InitialValues(NamedTuple):
         system = self.system
         fixes_samples = self.is_by_name and system.variable.is_discrete
         model = self._from_samples(forced) if fixes_samples else self._from_transform()
+        if system.has_inner_states and not system.variable.is_discrete:
+            self._ask_about_inner_states()
         simulator = Simulator.of(model, split)
         times = simulator.times(timepts)
         trace = simulator.from_state(times, 0)
@@ -76,6 +78,21 @@ class InitialValues(NamedTuple):
         if fixes_samples:  # the past that was given is no response
             trace = Trace(trace.values, forced.singular if forced else trace.singular[:, :0])
         return times, trace
+
+    def _ask_about_inner_states(self) -> None:
+        orders = zip(_names(self.system), self.system.A.column_degrees, strict=True)
+        left_out = [
+            name + "'" * k
+            for j, (name, order) in enumerate(orders)
+            for k in range(order)
+            if (j, k) not in self.known
+        ]
+        if left_out and any(self.known.values()):
+            warn(
+                f"{', '.join(left_out)} was taken as 0, which may charge an integral or a block "
+                "in the equations; give that value, or give each state an unknown of its own",
+                UserWarning,
+            )
 
     def _from_transform(self) -> Description:
         """The transform of M(ρ) x is M(s) X(s) less a polynomial in the initial values."""

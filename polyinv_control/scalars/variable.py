@@ -64,32 +64,36 @@ class Variable:
         """The variable of a result made from both."""
         if self is other:
             return self
-        if self.symbol is None or other.symbol is None or self.symbol.name == other.symbol.name:
-            self._refuse_parameter(other)
-            symbol = other.symbol if self.symbol is None else self.symbol
-            is_s_or_z = symbol is None and (self.is_s_or_z or other.is_s_or_z)
-            return Variable(symbol, common_timebase(self.dt, other.dt), is_s_or_z)
-        mixed = " (and mixed time bases)" if self.is_discrete != other.is_discrete else ""
-        raise ParametersError(
-            f"a second symbol{mixed}: one matrix is in {self.symbol}, the other in {other.symbol}"
-        )
+        if self.clashes(other):
+            raise ParametersError(self._clash(other))
+        symbol = other.symbol if self.symbol is None else self.symbol
+        is_s_or_z = symbol is None and (self.is_s_or_z or other.is_s_or_z)
+        return Variable(symbol, common_timebase(self.dt, other.dt), is_s_or_z)
 
     def connect(self, other: "Variable") -> "Variable":
         """`merge` for connected systems, which may give the variable different usual names."""
-        if self.symbol is None or other.symbol is None:
+        if self.symbol is None or other.symbol is None or self.clashes(other, connects=True):
             return self.merge(other)
-        self._refuse_parameter(other)
         return self.with_timebase(common_timebase(self.dt, other.dt))
 
-    def _refuse_parameter(self, other: "Variable") -> None:
-        for system, beside in ((self, other), (other, self)):
-            is_settled = system.is_s_or_z or system.symbol is not None
-            if is_settled and not beside.is_usual and system.shown.name != beside.shown.name:
-                raise ParametersError(
-                    f"a second symbol, {beside.symbol}, beside a system in {system.shown}. If it "
-                    f"is a parameter, declare it (syms {system.shown} {beside.symbol}) or "
-                    f"substitute a number for it; if it is the variable, call it {system.shown}"
-                )
+    def clashes(self, other: "Variable", *, connects: bool = False) -> bool:
+        """Whether the symbol of one could only be a parameter beside the other."""
+        if self.symbol is None or other.symbol is None:
+            return (self.is_s_or_z or other.is_s_or_z) and not (self.is_usual and other.is_usual)
+        are_alike = connects and self.is_usual and other.is_usual
+        return self.symbol.name != other.symbol.name and not are_alike
+
+    def _clash(self, other: "Variable") -> str:
+        if self.is_usual == other.is_usual:
+            mixed = " (and mixed time bases)" * (self.is_discrete != other.is_discrete)
+            said = f"one matrix is in {self.shown}, the other in {other.shown}"
+            return f"a second symbol{mixed}: {said}"
+        own, beside = (self.shown, other.shown) if self.is_usual else (other.shown, self.shown)
+        return (
+            f"a second symbol, {beside}, beside a system in {own}. If it is a parameter, declare "
+            f"it (syms {own} {beside}) or substitute a number for it; if it is the variable, call "
+            f"it {own}"
+        )
 
     def goes_with(self, other: "Variable") -> bool:
         """Whether `merge` would succeed."""

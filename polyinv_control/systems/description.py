@@ -1,9 +1,9 @@
 """The four matrices of a PMD, and the exact facts that follow from them, each found once."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 from flint import fmpq_poly
 
@@ -20,32 +20,44 @@ from ..matrices.exact_matrix import ExactMatrix
 from ..matrices.ranks import is_surely_nonsingular
 from ..matrices.shapes import describe, require_square
 from ..matrices.signals import Labels
+from ..multivariate.building import ring_of, unified
+from ..multivariate.matrix import SymbolicMatrix, lifted
+from ..multivariate.ring import Ring
+from ..multivariate.substitution import at_a_point
+from ..parametric import division as symbolic
 from ..scalars.polynomials import ONE, exact_quotient, monic
 from ..scalars.variable import Variable
 
 SINGULAR = "A is singular: its determinant is identically zero, so the system is not regular"
 
+Polynomials: TypeAlias = Any
+"""An `ExactMatrix`, or a `SymbolicMatrix` where there are parameters or dead times."""
 _Fact = TypeVar("_Fact")
 
 
 @dataclass(frozen=True)
 class Description:
-    """A(ρ) x = B(ρ) u, y = C(ρ) x + D(ρ) u; all four are in one variable."""
+    """A(ρ) x = B(ρ) u, y = C(ρ) x + D(ρ) u; all four are in one ring.
 
-    A: ExactMatrix
-    B: ExactMatrix
-    C: ExactMatrix
-    D: ExactMatrix
+    The facts from `modes` on are for numbers, which `at_a_point` gives in any ring.
+    """
+
+    A: Polynomials
+    B: Polynomials
+    C: Polynomials
+    D: Polynomials
     unknowns: Labels = field(default=None, kw_only=True)
     """The names of the columns of A, where the user has given them."""
+    has_inner_states: bool = field(default=False, kw_only=True)
+    """Whether the user's equations had quotients, whose states are no unknowns."""
 
     @classmethod
     def of(
         cls,
-        A: ExactMatrix,
-        B: ExactMatrix | None,
-        C: ExactMatrix | None,
-        D: ExactMatrix | None = None,
+        A: Polynomials,
+        B: Polynomials | None,
+        C: Polynomials | None,
+        D: Polynomials | None = None,
         dt: Timebase = None,
     ) -> "Description":
         """From checked parts. None is an identity for B and C, and a zero for D."""
@@ -67,14 +79,16 @@ class Description:
                 variable = variable.merge(own)
             except InputError as error:
                 raise type(error)(f"{name}: {error}") from None
-        return cls(*(part.in_variable(variable) for part in (A, B, C, D)))
+        model = cls(*unified(*(part.in_variable(variable) for part in (A, B, C, D))))
+        return model if model.is_numeric else model.map(SymbolicMatrix.as_polynomial)
 
     @classmethod
-    def of_rows(cls, G: ExactFraction) -> "Description":
+    def of_rows(cls, G: ExactFraction | SymbolicMatrix) -> "Description":
         """G over its rows' denominators; not always minimal."""
-        return cls.of(*G.row_fraction(), None).with_transfer(G)
+        D, N = G.row_fraction()
+        return cls.of(D, N, None).with_transfer(G)
 
-    def with_transfer(self, G: ExactFraction) -> "Description":
+    def with_transfer(self, G: ExactFraction | SymbolicMatrix) -> "Description":
         """Return this description with G stored as its transfer matrix, to save computing it."""
         self.__dict__["transfer"] = G
         return self
@@ -92,32 +106,61 @@ class Description:
         return {}
 
     @property
-    def parts(self) -> tuple[ExactMatrix, ExactMatrix, ExactMatrix, ExactMatrix]:
+    def parts(self) -> tuple[Polynomials, Polynomials, Polynomials, Polynomials]:
         return self.A, self.B, self.C, self.D
 
     @property
     def shape(self) -> Shape:
-        return self.D.shape
+        return cast(Shape, self.D.shape)
 
     @property
     def variable(self) -> Variable:
-        return self.A.variable
+        return cast(Variable, self.A.variable)
+
+    @property
+    def ring(self) -> Ring:
+        return ring_of(self.A)
+
+    @property
+    def is_numeric(self) -> bool:
+        return isinstance(self.A, ExactMatrix)
+
+    @property
+    def is_static(self) -> bool:
+        """Whether neither the variable nor a dead time occurs."""
+        return not self.ring.lags and max(part.degree for part in self.parts) <= 0
 
     @property
     def system_variable(self) -> Variable:
         """The variable as other systems meet it: powers of no symbol are those of s or z."""
-        if self.variable.symbol is None and max(part.degree for part in self.parts) > 0:
+        if self.variable.symbol is None and not self.is_static:
             return Variable.of_system(self.variable.dt)
         return self.variable
 
+    def map(self, function: Callable[[Polynomials], Polynomials]) -> "Description":
+        """Apply a function to each of the four matrices."""
+        A, B, C, D = map(function, self.parts)
+        return replace(self, A=A, B=B, C=C, D=D)
+
     def in_variable(self, variable: Variable) -> "Description":
         """Return a description with these coefficients in another variable."""
-        if variable == self.variable:
-            return self
-        A, B, C, D = (part.in_variable(variable) for part in self.parts)
-        return Description(A, B, C, D, unknowns=self.unknowns)
+        if not self.is_numeric:
+            return self.in_ring(self.ring.in_variable(variable))
+        return self if variable == self.variable else self.map(lambda x: x.in_variable(variable))
 
-    def transfer_by(self, options: Options) -> ExactFraction:
+    def in_ring(self, ring: Ring) -> "Description":
+        """The same equations in a ring that has all their parameters and dead times."""
+        if not self.is_numeric and ring is self.ring:
+            return self
+        model = self.map(lambda part: lifted(part, ring))
+        is_known = self.knows_transfer and not self.is_numeric
+        return model.with_transfer(self.transfer.in_ring(ring)) if is_known else model
+
+    def at_a_point(self, point: int = 0) -> "Description":
+        """With arbitrary numbers for all parameters and lags; `point` numbers such choices."""
+        return self if self.is_numeric else self.remembered(_at_a_point, point)
+
+    def transfer_by(self, options: Options) -> Any:
         """C A^-1 B + D, computed afresh unless the options are the defaults."""
         if options == DEFAULTS:
             return self.transfer
@@ -132,10 +175,16 @@ class Description:
         return "transfer" in self.__dict__
 
     @cached_property
-    def transfer(self) -> ExactFraction:
+    def transfer(self) -> Any:
+        """An `ExactFraction`, or a `SymbolicMatrix`."""
         return self._compute_transfer(DEFAULTS)
 
-    def _compute_transfer(self, options: Options) -> ExactFraction:
+    def _compute_transfer(self, options: Options) -> Any:
+        if not self.is_numeric:
+            if not self.A.shape[0]:
+                return lifted(self.D)
+            formula = symbolic.divide(self.C, self.A, self.B, options, singular=SINGULAR)
+            return (formula + self.D).collected()
         if options.arithmetic == "float" and self.D.degree >= 0:
             # D may cancel against C A^-1 B, so the float check must see their sum.
             unit = identity(self.shape[0])
@@ -150,12 +199,15 @@ class Description:
         return G if self.D.degree < 0 else ExactFraction(G.top + self.D.times(G.bottom), G.bottom)
 
     @cached_property
-    def det(self) -> fmpq_poly:
-        return determinant(self.A)
+    def det(self) -> Any:
+        """A polynomial of FLINT, or a `Quotient`."""
+        return determinant(self.A) if self.is_numeric else symbolic.determinant(self.A)
 
     @property
     def is_regular(self) -> bool:
         """Whether det A is not identically zero; one value of it mostly proves that."""
+        if not self.is_numeric:
+            return symbolic.is_regular(self.A)
         return ("det" not in self.__dict__ and is_surely_nonsingular(self.A)) or bool(self.det)
 
     @property
@@ -209,6 +261,10 @@ class Description:
         return self.remembered(_zero_estimates)
 
 
+def _at_a_point(system: Description, point: int) -> Description:
+    return system.map(lambda part: at_a_point(part, point))
+
+
 def _mode_estimates(system: Description) -> Array:
     return eigenvalue_estimates(system.A)
 
@@ -217,6 +273,11 @@ def _zero_estimates(system: Description) -> Array:
     return eigenvalue_estimates(system.system_matrix)
 
 
-def common_variable(*descriptions: Description) -> Variable:
-    """Return the variable of an interconnection. Time bases must agree; usual symbols need not."""
-    return reduce(Variable.connect, (part.system_variable for part in descriptions))
+def aligned(*descriptions: Description) -> list[Description]:
+    """In the ring of their connection. Time bases must agree; usual symbols need not."""
+    variable = reduce(Variable.connect, (part.system_variable for part in descriptions))
+    parts = [part.in_variable(variable) for part in descriptions]
+    if all(part.is_numeric for part in parts):
+        return parts
+    ring = reduce(Ring.join, (part.ring for part in parts))
+    return [part.in_ring(ring) for part in parts]

@@ -1,11 +1,18 @@
 """Inverses and quotients of transfer matrices and of systems."""
 
+from typing import Any
+
 from ..errors import SingularMatrixError
-from ..inversion.dispatch import DEFAULTS, Options, determinant, divide
-from ..matrices.exact_fraction import ExactFraction
+from ..inversion.dispatch import DEFAULTS, Options, adjugate, determinant, divide
+from ..matrices.building import identity
+from ..matrices.exact_fraction import ExactFraction, from_ratios
+from ..matrices.exact_matrix import ExactMatrix, from_table
 from ..matrices.shapes import require_same_rows, require_square
 from ..matrices.signals import Signals
-from ..scalars.polynomials import ONE, Ratio, lowest_terms, product
+from ..multivariate.building import as_transfer, unified
+from ..multivariate.matrix import AnyMatrix, SymbolicMatrix
+from ..parametric import division as symbolic
+from ..scalars.polynomials import lowest_terms, product
 from . import interconnect
 from .description import SINGULAR
 from .system import System
@@ -16,8 +23,10 @@ SINGULAR_PLANT = (
 )
 
 
-def invert_fraction(G: ExactFraction, options: Options = DEFAULTS) -> ExactFraction:
+def invert(G: AnyMatrix, options: Options = DEFAULTS) -> Any:
     """G^-1; the names of inputs and outputs change places."""
+    if isinstance(G := as_transfer(G), SymbolicMatrix):
+        return symbolic.divide(None, G, None, options).labelled(G.signals.swapped())
     if G.bottom == 1:
         result = divide(None, G.top, None, options)
     else:
@@ -27,15 +36,27 @@ def invert_fraction(G: ExactFraction, options: Options = DEFAULTS) -> ExactFract
     return result.relabelled(G.variable, G.signals.swapped())
 
 
-def fraction_determinant(G: ExactFraction, options: Options = DEFAULTS) -> Ratio:
-    """det G in lowest terms."""
-    if G.bottom == 1:
-        return Ratio(determinant(G.top, options), ONE)
-    D, N = G.row_fraction()
-    return lowest_terms(determinant(N, options), product(D.entry(k, k) for k in range(D.shape[0])))
+def determinant_of(G: AnyMatrix, options: Options = DEFAULTS) -> Any:
+    """det G as a 1×1 matrix in lowest terms, which is polynomial if G is given so."""
+    if isinstance(G, SymbolicMatrix):
+        return SymbolicMatrix.of(G.ring, [[symbolic.determinant(G, options)]])
+    if isinstance(G, ExactMatrix):
+        return from_table([[determinant(G, options)]], G.variable)
+    D, N = G.row_fraction() if G.bottom != 1 else (identity(0), G.top)
+    det = lowest_terms(determinant(N, options), product(D.entry(k, k) for k in range(D.shape[0])))
+    return from_ratios([[det]], G.variable)
 
 
-def invert_system(system: System, options: Options = DEFAULTS) -> ExactFraction:
+def adjugate_of(A: ExactMatrix | SymbolicMatrix, options: Options = DEFAULTS) -> tuple[Any, Any]:
+    """The adjugate, and the determinant as a 1×1 matrix."""
+    if isinstance(A, SymbolicMatrix):
+        adj, det = symbolic.adjugate(A, options)
+        return adj, SymbolicMatrix.of(A.ring, [[det]])
+    solution = adjugate(A, options)
+    return solution.numerator, from_table([[solution.det]], A.variable)
+
+
+def invert_system(system: System, options: Options = DEFAULTS) -> Any:
     """Return the inverse of a system's transfer matrix, computed from the system's own matrices."""
     if not system.model.is_regular:
         raise SingularMatrixError(SINGULAR)
@@ -46,15 +67,17 @@ def invert_system(system: System, options: Options = DEFAULTS) -> ExactFraction:
         raise SingularMatrixError(SINGULAR_PLANT) from None
 
 
-def left_divide(A: ExactFraction, B: ExactFraction, options: Options = DEFAULTS) -> ExactFraction:
-    """Return A^-1 B for two fractions with equally many rows."""
+def left_divide(A: Any, B: Any, options: Options = DEFAULTS) -> Any:
+    """Return A^-1 B for two transfer matrices with equally many rows."""
     require_square(A.shape, "A")
     require_same_rows(A.shape, B.shape)
+    (A, B), signals = unified(A, B), Signals(B.signals.inputs, A.signals.inputs)
+    if isinstance(A, SymbolicMatrix):
+        return symbolic.divide(None, A, B, options).labelled(signals)
     top, bottom = B.least
     if A.bottom == 1:
         result = divide(None, A.top, top, options)
     else:
         D, N = A.row_fraction()
         result = divide(None, N, D @ top, options)
-    signals = Signals(B.signals.inputs, A.signals.inputs)
     return ExactFraction(result.top, result.bottom * bottom, signals)

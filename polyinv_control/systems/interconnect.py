@@ -2,31 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
+from itertools import zip_longest
+from typing import Any
 
-from ..errors import InputError
-from ..matrices.building import block, identity, zeros
-from ..matrices.exact_matrix import ExactMatrix
+import numpy as np
+
+from ..errors import InputError, SingularMatrixError
+from ..matrices.building import identity, zeros
 from ..matrices.shapes import describe, require_addable, require_multipliable, require_square
-from ..scalars.variable import Variable
-from .description import Description, common_variable
+from ..matrices.signals import unknown_names
+from ..multivariate.building import block
+from .description import Description, Polynomials, aligned
+
+ILL_POSED = "the loop is ill-posed: I - sign·K·G is singular at every frequency"
 
 
-def static(gain: ExactMatrix) -> Description:
+def static(gain: Polynomials) -> Description:
     """A system with no unknowns."""
     outputs, inputs = gain.shape
-    parts = zeros(0, 0), zeros(0, inputs), zeros(outputs, 0), gain
-    return Description(*(part.in_variable(gain.variable) for part in parts))
-
-
-def negative(system: Description) -> Description:
-    """Return a description of -G."""
-    return replace(system, C=-system.C, D=-system.D)
+    return Description.of(zeros(0, 0), zeros(0, inputs), zeros(outputs, 0), gain)
 
 
 def parallel(first: Description, second: Description) -> Description:
     """Return a description of the parallel connection G1 + G2."""
-    first, second = _aligned(first, second)
+    first, second = aligned(first, second)
     for zero, other in ((first, second), (second, first)):
         if zero.A.shape == (0, 0) and zero.shape == (1, 1) and zero.D.degree < 0:
             return other
@@ -41,7 +40,7 @@ def parallel(first: Description, second: Description) -> Description:
 
 def series(left: Description, right: Description) -> Description:
     """G_left G_right; a 1×1 factor scales every channel."""
-    left, right = _aligned(left, right)
+    left, right = aligned(left, right)
     if left.shape == (1, 1):
         left = _repeated(left, right.shape[0])
     elif right.shape == (1, 1):
@@ -55,9 +54,11 @@ def series(left: Description, right: Description) -> Description:
     )
 
 
-def loop(plant: Description, controller: Description, sign: int) -> Description:
-    """y = G u with u = r + sign K y. The unknowns are those of G and K, and u."""
-    plant, controller = _aligned(plant, controller)
+def loop(plant: Description, controller: Description, sign: Any) -> Description:
+    """The well-posed loop y = G u, u = r + sign K y. The unknowns are those of G and K, and u."""
+    if not isinstance(sign, int | float | np.integer | np.floating) or sign not in (-1, 1):
+        raise InputError(f"sign must be -1 or 1, not {sign!r}")
+    plant, controller = aligned(plant, controller)
     outputs, inputs = plant.shape
     if controller.shape == (1, 1) and outputs == inputs:
         controller = _repeated(controller, inputs)
@@ -67,13 +68,16 @@ def loop(plant: Description, controller: Description, sign: int) -> Description:
             f"{describe((inputs, outputs))} controller, not {describe(controller.shape)}"
         )
     (A, B, C, D), (Ak, Bk, Ck, Dk) = plant.parts, controller.parts
-    Ck, Dk = (part.times(sign) for part in (Ck, Dk))
+    Ck, Dk = (Ck, Dk) if sign > 0 else (-Ck, -Dk)
     unit = identity(inputs)
-    return Description.of(
-        block([[A, None, -B], [-Bk @ C, Ak, -Bk @ D], [-Dk @ C, -Ck, unit - Dk @ D]]),
+    closed = Description.of(
+        block([[A, None, -B], [-Bk @ C, Ak, -Bk @ D], [-Dk @ C, -Ck, -Dk @ D + unit]]),
         block([[zeros(A.shape[0] + Ak.shape[0], inputs)], [unit]]),
         block([[C, zeros(outputs, Ak.shape[0]), D]]),
     )
+    if not closed.is_regular:
+        raise SingularMatrixError(ILL_POSED)
+    return _with_names_of(closed, [plant, controller])
 
 
 def inverse(system: Description) -> Description:
@@ -82,11 +86,6 @@ def inverse(system: Description) -> Description:
     A, B, C, D = system.parts
     select = block([[zeros(B.shape[1], A.shape[0]), identity(B.shape[1])]])
     return Description.of(block([[A, -B], [C, D]]), select.T, select)
-
-
-def _aligned(first: Description, second: Description) -> tuple[Description, Description]:
-    variable = common_variable(first, second)
-    return first.in_variable(variable), second.in_variable(variable)
 
 
 def _repeated(system: Description, count: int) -> Description:
@@ -100,11 +99,20 @@ def _repeated(system: Description, count: int) -> Description:
 
 def side_by_side(grid: Sequence[Sequence[Description | None]]) -> Description:
     """The block matrix of these systems, with all their unknowns. None is a zero block."""
+    parts = iter(aligned(*(x for band in grid for x in band if x)))
+    grid = [[x and next(parts) for x in band] for band in grid]
     places = [(i, j, x) for i, band in enumerate(grid) for j, x in enumerate(band) if x]
-    variable = reduce(Variable.connect, (x.system_variable for _, _, x in places))
-    grid = [[x and x.in_variable(variable) for x in band] for band in grid]
-    places = [(i, j, x.in_variable(variable)) for i, j, x in places]
     A = block([[x.A if (i, j) == own[:2] else None for i, j, x in places] for own in places])
     B = block([[x.B if j == k else None for k in range(len(grid[0]))] for _, j, x in places])
     C = block([[x.C if i == k else None for i, _, x in places] for k in range(len(grid))])
-    return Description.of(A, B, C, block([[x.D if x else None for x in band] for band in grid]))
+    D = block([[x.D if x else None for x in band] for band in grid])
+    return _with_names_of(Description.of(A, B, C, D), [x for _, _, x in places])
+
+
+def _with_names_of(whole: Description, parts: Sequence[Description]) -> Description:
+    """Their unknowns come first, and keep their names unless two are called alike."""
+    given = [name for x in parts for name in x.unknowns or [None] * x.A.shape[0]]
+    numbered = unknown_names(None, whole.A.shape[0])
+    names = tuple(name or own for name, own in zip_longest(given, numbered))
+    is_named = any(given) and len(set(names)) == len(names)
+    return replace(whole, unknowns=names) if is_named else whole

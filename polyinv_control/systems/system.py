@@ -1,25 +1,34 @@
-"""A description together with the names of its signals."""
+"""A description together with the names of its signals, whatever its coefficients are."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import sympy
+
 from ..aliases import Array, Shape
-from ..errors import InputError
+from ..errors import InputError, SingularMatrixError, lacking_rational, lacking_values
 from ..evaluation.solves import FLOAT_TOLERANCE
 from ..inversion.dispatch import DEFAULTS, Options
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix
+from ..matrices.building import identity
 from ..matrices.signals import NO_SIGNALS, Signals, read_unknowns
+from ..multivariate.building import is_polynomial, narrowed, parameters_of, ring_of
+from ..multivariate.matrix import SymbolicMatrix
+from ..multivariate.quotient import degree
+from ..multivariate.ring import Ring
+from ..multivariate.substitution import Substitution
+from ..multivariate.writing import write_quotient
 from ..scalars.variable import Variable, read_timebase
+from .clearing import polynomial_parts
 from .coprime import left_fraction
 from .description import Description
+from .lost_modes import settled
 from .response import evaluate
 
 
 @dataclass(frozen=True)
 class System:
-    """The core of a PMD, and the form in which the floors below get any system or matrix."""
+    """The core of every kind of PMD, and the form in which any system or matrix is asked."""
 
     model: Description
     signals: Signals = NO_SIGNALS
@@ -29,41 +38,43 @@ class System:
     """For computed data: the default `tol` of every question."""
 
     @classmethod
-    def checked(cls, model: Description, signals: Signals, tol: float | None = None) -> "System":
-        """Fit to be a PMD: it has inputs and outputs, and dynamics need a time base."""
-        if 0 in model.shape:
-            raise InputError("a system needs at least one input and one output")
-        if model.variable.dt is None and max(part.degree for part in model.parts) > 0:
-            model = model.in_variable(model.variable.with_timebase(0))
-        return cls(model, signals, tol=tol)
-
-    @classmethod
     def of_parts(
         cls,
-        A: ExactMatrix,
-        B: ExactMatrix | None,
-        C: ExactMatrix | None,
-        D: ExactMatrix | None,
+        A: Any,
+        B: Any,
+        C: Any,
+        D: Any,
         *,
         dt: Any = None,
         unknowns: Any = None,
+        is_cleared: bool = False,
         **names: Any,
     ) -> "System":
-        """From its matrices, with the user's `dt`, `unknowns`, `inputs`, `outputs` and `name`."""
-        model = Description.of(A, B, C, D, read_timebase(dt))
-        model = replace(model, unknowns=read_unknowns(unknowns, A.shape[0]))
+        """From matrices that may hold quotients, with the user's `dt` and names."""
+        model = Description.of(*polynomial_parts(A, B, C, D), read_timebase(dt))
+        is_cleared = is_cleared or not all(x is None or is_polynomial(x) for x in (A, B, C, D))
+        unknowns = read_unknowns(unknowns, model.A.shape[0])
+        model = replace(model, unknowns=unknowns, has_inner_states=is_cleared)
         model = model.in_variable(model.system_variable.with_timebase(model.variable.dt or 0))
-        return cls.checked(model, NO_SIGNALS.renamed(model.shape, **names))
+        return cls(model).with_settings(**names)
 
     @classmethod
-    def minimal(cls, G: ExactFraction) -> "System":
+    def minimal(cls, G: Any) -> "System":
         """The left coprime fraction of a transfer matrix."""
         return cls(Description.of(*left_fraction(G), None), G.signals)
 
     @classmethod
-    def standing_for(cls, G: ExactFraction) -> "System":
-        """A transfer matrix over its rows' denominators, which is quick but not always minimal."""
-        return cls(Description.of_rows(G), G.signals, is_fraction=True)
+    def of_transfer(cls, G: Any) -> "System":
+        """A transfer matrix over its rows' denominators, which is quick but not always minimal.
+
+        Formulas are hard to make minimal, so they take the columns' if those are of lower order.
+        """
+        model = Description.of_rows(G)
+        if isinstance(G, SymbolicMatrix):
+            D, N = G.T.row_fraction()
+            if _order(D) < _order(model.A):
+                model = Description.of(D, identity(G.shape[1]), N.T).with_transfer(G)
+        return cls(model, G.signals, is_fraction=True)
 
     @property
     def shape(self) -> Shape:
@@ -73,23 +84,121 @@ class System:
     def variable(self) -> Variable:
         return self.model.variable
 
-    def transfer(self, options: Options = DEFAULTS) -> ExactFraction:
+    @property
+    def ring(self) -> Ring:
+        return self.model.ring
+
+    @property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """Those that occur in any of the four matrices, by name."""
+        used = {x for part in self.model.parts for x in parameters_of(part)}
+        return tuple(symbol for symbol in self.ring.parameters if symbol in used)
+
+    def transfer(self, options: Options = DEFAULTS) -> Any:
         """The exact transfer matrix, with the system's names."""
-        return self.model.transfer_by(options).relabelled(self.variable, self.signals)
+        return self.model.transfer_by(options).in_variable(self.variable).labelled(self.signals)
 
     def evaluate(self, points: Array, tolerance: float = FLOAT_TOLERANCE) -> Array:
         """The transfer matrix at the points, with the shape (outputs, inputs, points)."""
+        if not self.model.is_numeric:
+            values: Array = self.model.transfer(points)
+            return values
         return evaluate(self.model, points, computed=self.tol is not None, tolerance=tolerance)
 
     def with_settings(self, dt: Any = None, **names: Any) -> "System":
-        """Return a copy with each of `dt`, `inputs`, `outputs` and `name` that is not None."""
+        """Fit to be a PMD, with each of `dt`, `inputs`, `outputs` and `name` that is not None."""
         model = self.model
+        if 0 in model.shape:
+            raise InputError("a system needs at least one input and one output")
+        if dt is None and model.variable.dt is None and not model.is_static:
+            dt = 0
         if dt is not None:
             model = model.in_variable(model.variable.with_timebase(read_timebase(dt)))
-        return System.checked(model, self.signals.renamed(self.shape, **names), self.tol)
+        signals = self.signals.renamed(self.shape, **names) if names else self.signals
+        return System(model, signals, self.is_fraction and not model.is_numeric, self.tol)
+
+    def in_variable(self, variable: Variable) -> "System":
+        """The same equations in another variable."""
+        return replace(self, model=self.model.in_variable(variable))
+
+    def labelled(self, signals: Signals) -> "System":
+        """The same equations with these names."""
+        return replace(self, signals=signals)
+
+    @property
+    def T(self) -> "System":
+        """The dual system."""
+        A, B, C, D = (part.T for part in self.model.parts)
+        return replace(self, model=Description(A, C, B, D), signals=self.signals.swapped())
+
+    def __neg__(self) -> "System":
+        model = replace(self.model, C=-self.model.C, D=-self.model.D)
+        return replace(self, model=model, signals=self.signals.beside(NO_SIGNALS))
+
+    def with_real_modes(self) -> "System":
+        """For a connection that keeps all modes: no longer a stand-in for a transfer matrix."""
+        if not self.is_fraction or self.model.at_a_point().hidden_modes == 1:
+            return replace(self, is_fraction=False)
+        return replace(System.minimal(self.transfer()), tol=self.tol)
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> "System":
-        """The chosen outputs and inputs."""
-        _, B, C, D = self.model.parts
-        part = replace(self.model, B=B[:, columns], C=C[rows, :], D=D.part(rows, columns))
-        return System(part, self.signals.part(rows, columns), tol=self.tol)
+        """The chosen outputs and inputs, with all modes."""
+        if self.is_fraction and self.ring.lags:
+            return System.of_transfer(self.transfer().part(rows, columns))
+        model = self.with_real_modes().model
+        own = range(model.A.shape[0])
+        B, C, D = model.B.part(own, columns), model.C.part(rows, own), model.D.part(rows, columns)
+        return System(replace(model, B=B, C=C, D=D), self.signals.part(rows, columns), tol=self.tol)
+
+    def substituted(self, values: Substitution) -> "System":
+        """With these values, which must leave the system regular."""
+        if self.is_fraction:
+            return replace(System.of_transfer(values.apply(self.transfer())), tol=self.tol)
+        if not (model := self.model.map(values.apply)).is_regular:
+            raise SingularMatrixError(
+                f"the model is singular at {values}: det A is identically zero"
+            )
+        return replace(self, model=model)
+
+
+def _order(denominators: SymbolicMatrix) -> int:
+    return sum(degree(entry.top) for entry in denominators.entries if entry)
+
+
+def simplest(x: Any) -> Any:
+    """A matrix or a system as numbers, if no parameter and no dead time is left in it."""
+    if not isinstance(x, System):
+        return narrowed(x.in_ring(settled(x.ring, x.parameters)) if ring_of(x).cancelled else x)
+    if x.model.is_numeric:
+        return x
+    model = x.model.in_ring(settled(x.ring, x.parameters))
+    if x.ring.lags:
+        return replace(x, model=model.in_variable(narrowed(model.A).variable))
+    if x.parameters:
+        return replace(x, model=model)
+    if x.is_fraction:
+        return replace(System.minimal(x.transfer().fraction()), tol=x.tol)
+    return replace(x, model=model.map(SymbolicMatrix.numeric))
+
+
+def numeric(x: Any, question: str = "this") -> Any:
+    """A matrix or a system for a question that needs numbers, or an error with the way out."""
+    if parameters := parameters_of(x):
+        raise lacking_values(parameters, question)
+    return without_delays(x, question)
+
+
+def without_delays(x: Any, question: str = "this") -> Any:
+    """The same for a question that takes parameters."""
+    if not (ring := ring_of(x := simplest(x))).lags:
+        return x
+    for part in x.model.parts if isinstance(x, System) else [x]:
+        if part.lags:
+            time = {part.lags[-1].base: part.lags[-1].longest}
+            if not part.parameters:
+                time = {(): max(part.quasi.times, key=abs, default=part.lags[-1].unit)}
+            raise lacking_rational(write_quotient(ring, ring.length(time)), question)
+    ring = replace(ring, lags=())
+    if isinstance(x, System):
+        return simplest(replace(x, model=x.model.in_ring(ring)))
+    return simplest(x.in_ring(ring))

@@ -5,10 +5,13 @@ from typing import Any, ClassVar, Generic, NoReturn, Self, TypeVar
 import sympy
 
 from ..errors import InputTypeError
+from ..multivariate.building import parameters_of, ring_of
+from ..multivariate.matrix import SymbolicMatrix
+from ..systems.system import System, simplest
 
 Core = TypeVar("Core")
 
-_COVERS: dict[type, type["Value[Any]"]] = {}
+_FACES: dict[tuple[type, str], type["Value[Any]"]] = {}
 
 
 class _Opaque(sympy.Atom):  # type: ignore[misc]
@@ -17,7 +20,7 @@ class _Opaque(sympy.Atom):  # type: ignore[misc]
 
 
 class Value(Generic[Core]):
-    """A subclass names the type that it covers, as in `class PMD(Value, covers=System)`."""
+    """A public class names its core and its domain: `class PMD(Value, core=System)`."""
 
     _core: Core
     _how_to_build: ClassVar[str]
@@ -27,9 +30,9 @@ class Value(Generic[Core]):
     __array_ufunc__ = None
     _op_priority = 100.0
 
-    def __init_subclass__(cls, covers: type | None = None) -> None:
-        if covers is not None:
-            _COVERS[covers] = cls
+    def __init_subclass__(cls, core: type | None = None, domain: str = "numbers") -> None:
+        if core is not None:
+            _FACES[core, domain] = cls
 
     def __init__(self, *_: object) -> None:
         raise InputTypeError(f"build a {type(self).__name__} with {self._how_to_build}")
@@ -52,8 +55,14 @@ class Value(Generic[Core]):
 
 
 def cover(core: Any) -> Any:
-    """The public value for an object of the core."""
-    return _COVERS[type(core)]._covering(core)  # noqa: SLF001 - the one way up from the core
+    """The public value for an object of the core, in the simplest class that holds it."""
+    domain = "numbers"
+    if isinstance(core, SymbolicMatrix | System):
+        core = simplest(core)
+        core = core.with_settings() if isinstance(core, System) else core
+        has_parameters = parameters_of(core)
+        domain = "parameters" if has_parameters else "delays" if ring_of(core).lags else domain
+    return _FACES[type(core), domain]._covering(core)  # noqa: SLF001 - the one way up
 
 
 def core_of(value: Value[Core]) -> Core:

@@ -1,6 +1,5 @@
 """Nested lists that hold matrices and systems as blocks."""
 
-from collections.abc import Callable
 from typing import Any
 
 import control
@@ -9,7 +8,7 @@ import scipy.sparse
 import sympy
 
 from ..adapters.other_libraries import is_other_system
-from ..matrices.reading import entry_name, is_sequence, rectangular, require_size
+from ..matrices.reading import is_sequence, require_size
 from ..matrices.shapes import require_fitting_blocks
 from ..matrices.signals import Signals
 from ..systems.system import System
@@ -42,17 +41,8 @@ def _is_block(entry: Any) -> bool:
     )
 
 
-def named_blocks(x: Any, name: str) -> dict[str, Any]:
-    """The entries, by the names that messages give them."""
-    rows = rectangular(x, name)
-    return {
-        entry_name(name, i, j): entry for i, row in enumerate(rows) for j, entry in enumerate(row)
-    }
-
-
-def lined_up(x: Any, name: str, read: Callable[[str], Any]) -> list[list[Any]]:
-    """The cores that `read` gives for those names. A scalar zero that must stretch becomes None."""
-    grid = [[read(entry_name(name, i, j)) for j in range(len(row))] for i, row in enumerate(x)]
+def lined_up(grid: list[list[Any]]) -> list[list[Any]]:
+    """The blocks, checked. A scalar zero that must stretch becomes None."""
     is_sized = [[not _is_scalar_zero(core) for core in band] for band in grid]
     for i, band in enumerate(grid):
         for j in range(len(band)):

@@ -8,8 +8,7 @@ from typing import Any, Literal, TypeAlias
 from ..computed.questions import stated_transfer
 from ..errors import InputError
 from ..files.writing_text import declarations
-from ..multivariate.matrix import SymbolicMatrix
-from ..parametric.system import SymbolicSystem
+from ..multivariate.building import parameters_of
 from ..printing.forms import SHORTEST, Style
 from ..printing.streams import printable
 from ..systems.system import System
@@ -56,7 +55,7 @@ class Printed(Value[Core]):
         if matrix is not self._core:  # so that pmd does not take it for a matrix A
             text = "G = " + text.replace("\n", "\n    ")
         symbol = matrix.variable.shown.name
-        if isinstance(matrix, SymbolicMatrix):
+        if parameters_of(matrix):
             return "\n".join(
                 [*declarations(symbol, [x.name for x in matrix.parameters], None), text]
             )
@@ -84,10 +83,7 @@ class Printed(Value[Core]):
         return str(self._printed().write(latex=True, whole=True, style=Style.read(form, digits)))
 
     def _printed(self) -> Any:
-        core: Any = self._core
-        if isinstance(core, System):
-            return stated_transfer(core)
-        return core.transfer if isinstance(core, SymbolicSystem) else core
+        return stated_transfer(self._core) if isinstance(self._core, System) else self._core
 
     def __format__(self, spec: str) -> str:
         if not spec:
@@ -103,11 +99,10 @@ class Printed(Value[Core]):
 
     def _repr_latex_(self) -> str:
         core: Any = self._core
-        if not isinstance(core, System | SymbolicSystem):
+        if not isinstance(core, System):
             return f"$${core.write(latex=True, style=SHORTEST)}$$"
-        parts: Any = core.model.parts if isinstance(core, System) else core.parts
         written = (
             f"{name} = {part.write(latex=True, style=SHORTEST)}"
-            for name, part in zip("ABCD", parts, strict=True)
+            for name, part in zip("ABCD", core.model.parts, strict=True)
         )
         return "$$" + r",\quad ".join(written) + "$$"

@@ -1,33 +1,55 @@
-"""The loop of any two arguments as a transfer matrix, and what it shares with inverses."""
+"""Loops of any two arguments, and the kind of value that a connection or an inverse gives."""
 
-from contextlib import suppress
+from collections.abc import Sequence
 from typing import Any
 
 import control
 
 from ..adapters.other_libraries import is_other_system
 from ..adapters.to_control import rounded_transfer_function
-from ..computed.questions import shared_tol, warn_of_noise
-from ..errors import ParametersError
+from ..computed.connections import system_loop
+from ..computed.questions import shared_tol, stated_transfer, warn_of_noise
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.reading import read_polynomial
 from ..matrices.signals import NO_SIGNALS
-from ..parametric import connections
-from ..parametric.models import simplest
+from ..multivariate.building import parameters_of, ring_of
 from ..scalars.polynomials import ONE
-from ..systems.loops import close_loop, warn_of_unstable_cancellation, warn_of_unstable_modes
+from ..systems import interconnect
+from ..systems.lost_modes import noting_cancellation, warn_of_unstable_modes
 from ..systems.system import System
-from .arguments import has_states, read_fraction, read_minimal_system, read_system
+from .arguments import Argument, has_states, read
 from .base import cover
-from .symbolic_arguments import SymbolicCall
 
 
 def closed_loop(G: Any, K: Any, sign: float) -> Any:
-    """The public value that `feedback` gives."""
-    with suppress(ParametersError):
-        return _numeric_loop(G, K, sign)
-    call = SymbolicCall({"G": G, "K": K}, takes_delays=True)
-    return cover(simplest(connections.loop_transfer(call.system("G"), call.system("K"), sign)))
+    """The transfer matrix that the function `feedback` gives."""
+    arguments = read({"G": G, "K": K}, connects=True)
+    plant, controller = parts = [argument.system() for argument in arguments]
+    if shared_tol(*parts) is not None:
+        loop = system_loop([x.minimal_system() for x in arguments], sign, minimal=True)
+        return like_argument(G, stated_transfer(loop))
+    closed = interconnect.loop(plant.model, controller.model, sign)
+    closed = noting_cancellation(closed, [x.model for x in parts if x.is_fraction])
+    for given in (G, K):
+        if isinstance(given, control.TransferFunction) and given.issiso():
+            # python-control's own products leave a cancelled mode in both polynomials.
+            top, bottom = (read_polynomial(part[0][0], "G") for part in (given.num, given.den))
+            warn_of_unstable_modes(top.gcd(bottom) if top else ONE, closed.variable.is_discrete)
+    warn_of_noise(closed, [x for given, x in zip((G, K), parts, strict=True) if is_data(given)])
+    return like_argument(G, System(closed, plant.signals.beside(NO_SIGNALS)).transfer())
+
+
+def connection(result: System, arguments: Sequence[Argument]) -> Any:
+    """The public value for a connection with no hidden mode."""
+    return cover(result.transfer() if gives_delay_matrix(arguments) else result)
+
+
+def gives_delay_matrix(arguments: Sequence[Argument]) -> bool:
+    """A PMD beside a matrix with dead times gives such a matrix; only a DelayPMD gives a system."""
+    cores = [leaf.core for argument in arguments for leaf in argument.leaves]
+    delayed = [core for core in cores if ring_of(core).lags]
+    is_system = any(isinstance(core, System) for core in delayed)
+    return bool(delayed) and not (is_system or any(parameters_of(x) for x in cores))
 
 
 def is_data(x: Any) -> bool:
@@ -35,28 +57,8 @@ def is_data(x: Any) -> bool:
     return has_states(x) or is_other_system(x) or isinstance(x, control.TransferFunction)
 
 
-def _numeric_loop(G: Any, K: Any, sign: float) -> Any:
-    plant, controller = read_system(G, "G"), read_system(K, "K")
-    if shared_tol(plant, controller) is not None:
-        loop = cover(read_minimal_system(G, "G")).feedback(K, sign)
-        return like_argument(G, read_fraction(loop, "the loop"))
-    closed = close_loop(plant.model, controller.model, sign)
-    warn_of_unstable_cancellation(closed, [x.model for x in (plant, controller) if x.is_fraction])
-    for given in (G, K):
-        if isinstance(given, control.TransferFunction) and given.issiso():
-            # python-control's own products leave a cancelled mode in both polynomials.
-            top, bottom = (read_polynomial(part[0][0], "G") for part in (given.num, given.den))
-            warn_of_unstable_modes(top.gcd(bottom) if top else ONE, closed.variable.is_discrete)
-    warn_of_noise(closed, systems_among((G, plant), (K, controller)))
-    return like_argument(G, System(closed, plant.signals.beside(NO_SIGNALS)).transfer())
-
-
-def systems_among(*arguments: tuple[Any, System]) -> list[System]:
-    """Those of the arguments, each beside its core, that the noise warning must look at."""
-    return [system for given, system in arguments if is_data(given) and system.tol is None]
-
-
-def like_argument(argument: Any, result: ExactFraction) -> Any:
-    """A transfer function for one of python-control's systems, and else our own matrix."""
+def like_argument(argument: Any, result: Any) -> Any:
+    """A transfer function for one of python-control's systems, if one can hold the result."""
     is_control = isinstance(argument, control.TransferFunction | control.StateSpace)
-    return rounded_transfer_function(result) if is_control else cover(result)
+    is_rounded = is_control and isinstance(result, ExactFraction)
+    return rounded_transfer_function(result) if is_rounded else cover(result)

@@ -1,58 +1,36 @@
-"""The operators of all public types: both operands are raised to the richer kind of the two."""
+"""The operators of all public types: the same for numbers, parameters and dead times."""
 
 import operator
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, NoReturn, cast
 
 import numpy as np
 
 from .. import limits
-from ..computed.connections import (
-    negated,
-    system_difference,
-    system_inverse,
-    system_product,
-    system_quotient,
-    system_sum,
-)
-from ..delays.matrix import DelayedMatrix
+from ..computed.connections import system_inverse, system_product, system_sum
 from ..errors import (
     InputError,
     InputTypeError,
     LimitError,
-    ParametersError,
     SingularMatrixError,
     muted,
 )
 from ..matrices.exact_fraction import ExactFraction, as_fraction
 from ..matrices.exact_matrix import ExactMatrix
 from ..matrices.shapes import describe, require_multipliable, require_square
-from ..matrices.signals import NO_SIGNALS
-from ..multivariate.matrix import SymbolicMatrix
+from ..multivariate.building import as_polynomial, as_transfer, is_polynomial, is_transfer, unified
 from ..nonsquare.divisors import quotient_and_remainder
-from ..parametric.connections import invert
-from ..parametric.models import simplest
-from ..parametric.system import SymbolicSystem
-from ..systems.division import invert_fraction
+from ..systems.division import invert
+from ..systems.lost_modes import noting_cancellation
 from ..systems.system import System
-from .arguments import (
-    has_states,
-    is_delayed,
-    is_operand,
-    read_matrix,
-    read_minimal_system,
-    read_polymatrix,
-)
+from .arguments import has_states, is_operand, read, read_polymatrix
 from .arrays import ANSWERS, ARRANGEMENTS, refusal, takes_objects
 from .base import Core, Value, core_of, cover
-from .callers import is_called_from
 from .formats import Printed
+from .loops import connection, gives_delay_matrix
 from .powers import power
-from .symbolic_arguments import SymbolicCall, is_system
-
-_NAME = "the operand"
+from .python_control import is_called_from
 
 
 def _system_matrix_product(left: System, right: System) -> System:
@@ -71,7 +49,8 @@ def _require_scalar(divisor: Any) -> None:
 def _system_quotient(left: System, right: System) -> System:
     _require_scalar(right)
     try:
-        return system_quotient(left, right)
+        # What cancels in L/(1 + L) is no mode of a real connection.
+        return system_product(left, system_inverse(right), warns=False)
     except SingularMatrixError as error:
         raise SingularMatrixError(f"division by zero: {error}") from None
 
@@ -81,18 +60,15 @@ def _quotient(left: Any, right: Any) -> Any:
     _require_scalar(right)
     if right.degree < 0:
         raise SingularMatrixError("division by zero")
-    if isinstance(right, SymbolicMatrix):
-        inverse = invert(right)
-        return left * (inverse if right.is_transfer or right.degree else inverse.as_polynomial())
-    reciprocal = invert_fraction(as_fraction(right))
-    if isinstance(left, ExactMatrix) and right.degree == 0:
-        return left * reciprocal.least[0]
-    return as_fraction(left) * reciprocal
+    is_number = right.degree == 0 and not is_transfer(right)
+    if is_number and is_polynomial(reciprocal := invert(right)):
+        return left * as_polynomial(reciprocal)
+    return as_transfer(left) * invert(right)
 
 
 _OF_SYSTEMS: dict[Callable[..., Any], Callable[[System, System], System]] = {
     operator.add: system_sum,
-    operator.sub: system_difference,
+    operator.sub: lambda left, right: system_sum(left, -right),
     operator.mul: system_product,
     operator.matmul: _system_matrix_product,
     _quotient: _system_quotient,
@@ -102,26 +78,13 @@ _OF_SYSTEMS: dict[Callable[..., Any], Callable[[System, System], System]] = {
 def _binary(operation: Callable[..., Any], left: Any, right: Any) -> Any:
     if not (is_operand(left) and is_operand(right)):
         return NotImplemented
-    if not (is_delayed(left) or is_delayed(right)):
-        with suppress(ParametersError):
-            return _on_numbers(operation, left, right)
-    call = SymbolicCall({"the left operand": left, "the right operand": right}, takes_delays=True)
-    first, second = map(call.transfer, call.names)
-    return _symbolic_result(operation(first, second), left, right)
-
-
-def _symbolic_result(matrix: SymbolicMatrix, *operands: Any) -> Any:
-    is_one = any(isinstance(x, Value) and is_system(x) for x in operands)
-    return cover(simplest(SymbolicSystem.standing_for(matrix) if is_one else matrix))
-
-
-def _on_numbers(operation: Callable[..., Any], left: Any, right: Any) -> Any:
-    if any(isinstance(x, Value) and has_states(x) for x in (left, right)):
-        first, second = (read_minimal_system(x, _NAME) for x in (left, right))
-        return cover(_OF_SYSTEMS[operation](first, second))
-    matrices = [read_matrix(x, _NAME) for x in (left, right)]
+    connects = any(isinstance(x, Value) and has_states(x) for x in (left, right))
+    operands = read({"the left operand": left, "the right operand": right}, connects=connects)
+    if connects:
+        return connection(_OF_SYSTEMS[operation](*(x.minimal_system() for x in operands)), operands)
+    matrices = unified(*(x.matrix() for x in operands))
     if any(isinstance(matrix, ExactFraction) for matrix in matrices):
-        return cover(operation(*map(as_fraction, matrices)))
+        matrices = list(map(as_transfer, matrices))
     return cover(operation(*matrices))
 
 
@@ -132,16 +95,6 @@ def _with_remainder(N: Any, D: Any) -> Any:
         read_polymatrix(N, "the dividend"), read_polymatrix(D, "the divisor")
     )
     return tuple(map(cover, parts))
-
-
-def _inverse(x: Any) -> Any:
-    """Of the same kind, but that a polynomial matrix gives a rational one."""
-    core = core_of(x)
-    if isinstance(core, System):
-        return cover(system_inverse(core))
-    if isinstance(core, SymbolicMatrix | SymbolicSystem | DelayedMatrix):
-        return _symbolic_result(invert(core.matrix if isinstance(core, DelayedMatrix) else core), x)
-    return cover(invert_fraction(as_fraction(core)))
 
 
 def _power(x: Any, exponent: Any) -> Any:
@@ -159,19 +112,21 @@ def _power(x: Any, exponent: Any) -> Any:
     if count == 0:
         with muted():
             return 0 * x + np.eye(x.shape[0], dtype=int)
-    return power(x if count > 0 else _inverse(x), abs(count))
+    if count < 0:
+        x = cover((system_inverse if has_states(x) else invert)(core_of(x)))
+    return power(x, abs(count))
 
 
 def joined(blocks: list[list[Any]]) -> Any:
     """The public value for nested lists of blocks. It is a system if one of them is a PMD."""
-    parts = [x for row in blocks for x in row]
-    with suppress(ParametersError):
-        if any(isinstance(x, Value) and has_states(x) for x in parts):
-            return cover(read_minimal_system(blocks, "the blocks"))
-        return cover(read_matrix(blocks, "the blocks"))
-    return _symbolic_result(
-        SymbolicCall({"the blocks": blocks}, takes_delays=True).transfer("the blocks"), *parts
-    )
+    connects = any(isinstance(x, Value) and has_states(x) for row in blocks for x in row)
+    (whole,) = arguments = read({"the blocks": blocks}, connects=connects)
+    if connects and gives_delay_matrix(arguments):
+        for leaf in filter(lambda leaf: leaf.has_states, whole.leaves):
+            noting_cancellation(leaf.core.model)
+    elif connects:
+        return cover(whole.minimal_system())
+    return cover(whole.matrix())
 
 
 class Operand(Printed[Core]):
@@ -223,12 +178,7 @@ class Operand(Printed[Core]):
         return self
 
     def __neg__(self) -> Any:
-        core: Any = self._core
-        if isinstance(core, SymbolicSystem):
-            return cover(
-                replace(core, C=-core.C, D=-core.D, signals=core.signals.beside(NO_SIGNALS))
-            )
-        return cover(negated(core) if isinstance(core, System) else -core)
+        return cover(-cast(Any, self._core))
 
     def __array_function__(self, function: Any, _: Any, arguments: Any, keywords: Any) -> Any:
         if function in ARRANGEMENTS:
@@ -247,7 +197,7 @@ class Operand(Printed[Core]):
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         # A sparse array leaves a product to our reflected operator only if it finds one object,
         # and np.sum adds such objects with our operators.
-        is_inner = is_called_from("scipy.sparse") or is_called_from("numpy._core")
+        is_inner = is_called_from("scipy.sparse", "numpy._core")
         if is_inner or (not self._is_numeric if dtype is None else np.dtype(dtype) == object):
             (holder := np.empty((), dtype=object))[()] = self
             return holder

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import sympy
 
+from ..adapters.values import substitute
 from ..analysis.expansion import Expansion
-from ..multivariate.matrix import SymbolicMatrix
+from ..multivariate.building import as_transfer
+from ..multivariate.matrix import AnyMatrix, SymbolicMatrix
 from ..multivariate.writing import to_expression
-from ..parametric.models import substitute
 from ..parametric.series import SymbolicExpansion
 from ..printing.streams import printable
+from ..systems.system import without_delays
 from .base import Value, cover
-from .parametric import Values
 from .pickling import reduced
 from .sequence import PRINTED_TERMS, LaurentSequence
-from .signatures import ParameterValue
+from .signatures import ParameterValue, Values
 
 
-class ParametricSequence(Value[SymbolicExpansion], covers=SymbolicExpansion):
+class ParametricSequence(Value[SymbolicExpansion], core=SymbolicExpansion):
     """The matrices H_k of a Laurent expansion, as formulas in the parameters.
 
     `fundamental_sequence` and `markov_parameters` return one for a model with parameters. `H[k]` is
@@ -85,7 +86,6 @@ class ParametricSequence(Value[SymbolicExpansion], covers=SymbolicExpansion):
             The expansion of the matrix with those values.
         """
         matrix = substitute(self._core.matrix, {**(mapping or {}), **values})
-        assert isinstance(matrix, SymbolicMatrix)
         return expansion_of(matrix, self._core.point)
 
     def __repr__(self) -> str:
@@ -98,12 +98,8 @@ class ParametricSequence(Value[SymbolicExpansion], covers=SymbolicExpansion):
         return reduced(self._core)
 
 
-def expansion_of(matrix: SymbolicMatrix, point: Any) -> ParametricSequence | LaurentSequence:
+def expansion_of(matrix: AnyMatrix, point: Any) -> ParametricSequence | LaurentSequence:
     """The numeric sequence if no parameter is left."""
-    core = (
-        SymbolicExpansion(matrix, point)
-        if matrix.parameters
-        else Expansion(matrix.fraction(), point)
-    )
-    sequence: ParametricSequence = cover(core)
-    return sequence
+    G = without_delays(as_transfer(matrix), "a Laurent expansion")
+    core = (SymbolicExpansion if isinstance(G, SymbolicMatrix) else Expansion)(G, point)
+    return cast(ParametricSequence, cover(core))

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from ..analysis.expansion import Expansion
-from ..delays.matrix import DelayedMatrix
 from ..errors import InputError
 from ..files.json_files import from_record, to_record
 from ..matrices.exact_fraction import ExactFraction, from_matrices
@@ -15,9 +14,7 @@ from ..matrices.exact_matrix import ExactMatrix, from_integers, from_packed, fro
 from ..matrices.packing import LimbArray, NumberArray, SparseArray
 from ..matrices.signals import Signals
 from ..multivariate.matrix import SymbolicMatrix
-from ..multivariate.ring import Ring
 from ..parametric.series import SymbolicExpansion
-from ..parametric.system import SymbolicSystem
 from ..scalars.variable import Variable
 from ..systems.description import Description
 from ..systems.system import System
@@ -51,14 +48,12 @@ def _record(core: Any) -> Record:
         case System(model=Description(unknowns=tuple(names))):
             unnamed = replace(core, model=replace(core.model, unknowns=None))
             return "unknowns", _record(unnamed), names
-        case SymbolicSystem(unknowns=tuple(names)):
-            return "unknowns", _record(replace(core, unknowns=None)), names
-        case System():
+        case System() if core.model.is_numeric:
             return "system", list(map(_record, core.model.parts)), vars(core.signals)
-        case SymbolicMatrix() | SymbolicSystem():
-            return "parametric", to_record(core), vars(core.variable), core.parameters
-        case DelayedMatrix():
+        case SymbolicMatrix(parameters=()):
             return "delayed", to_record(core)
+        case SymbolicMatrix() | System():
+            return "parametric", to_record(core), vars(core.variable), core.parameters
         case SymbolicExpansion():
             return "parametric expansion", _record(core.matrix), core.point
         case Expansion():
@@ -77,12 +72,14 @@ def _core(record: Record) -> Any:
         case "computed system", system, tol:
             return replace(_core(system), tol=tol)
         case "unknowns", stored, names:
-            if isinstance(system := _core(stored), System):
-                return replace(system, model=replace(system.model, unknowns=names))
-            return replace(system, unknowns=names)
+            system = _core(stored)
+            return replace(system, model=replace(system.model, unknowns=names))
         case "parametric", stored, variable, parameters:
             model: Any = from_record(stored).model
-            return model.in_ring(Ring.of(Variable(**variable), parameters))
+            ring = replace(model.ring, variable=Variable(**variable), parameters=tuple(parameters))
+            if isinstance(model, System):
+                return replace(model, model=model.model.in_ring(ring))
+            return model.in_ring(ring)
         case "delayed", stored:
             return from_record(stored).model
         case "parametric expansion", matrix, point:

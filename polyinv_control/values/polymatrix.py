@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import sympy
@@ -11,15 +11,82 @@ import sympy
 from ..matrices.exact_matrix import ExactMatrix, from_arrays, from_table
 from ..matrices.reading import entry_name, read_polynomial, rectangular
 from ..matrices.shapes import resolve_index
-from ..scalars.polynomials import to_expression, to_sympy_poly
-from ..scalars.variable import read_variable
+from ..multivariate.building import is_polynomial
+from ..nonsquare.inverses import regular_part
+from ..scalars.polynomials import to_sympy_poly
+from ..scalars.variable import Variable, read_variable
+from ..systems.system import numeric
 from .base import core_of
-from .operators import Operand
-from .pickling import reduced
+from .model import Model
 from .signatures import Numbers, Points
 
 
-class PolyMatrix(Operand[ExactMatrix], covers=ExactMatrix):
+class Polynomial(Model):
+    """What a matrix of polynomials has, with parameters or without."""
+
+    def _polynomial(self) -> Any:
+        if not is_polynomial(self._core):
+            raise AttributeError(
+                "this matrix has quotients, so it has no degrees; its numerator has"
+            )
+        return self._core
+
+    @property
+    def degree(self) -> int:
+        """The highest power in any entry, or -1 for a zero matrix."""
+        return int(self._polynomial().degree)
+
+    @property
+    def row_degrees(self) -> tuple[int, ...]:
+        """The highest power in each row, or -1 for a zero row."""
+        return tuple(self._polynomial().degrees.max(axis=1, initial=-1).tolist())
+
+    @property
+    def column_degrees(self) -> tuple[int, ...]:
+        """The highest power in each column, or -1 for a zero column."""
+        return tuple(self._polynomial().degrees.max(axis=0, initial=-1).tolist())
+
+    @property
+    def is_row_proper(self) -> bool:
+        """Whether the coefficients of each row's highest power have full row rank."""
+        if isinstance(A := self._polynomial(), ExactMatrix):
+            return A.is_row_proper
+        return len(regular_part(A.leading_rows())[0]) == self.shape[0]
+
+    @property
+    def is_column_proper(self) -> bool:
+        """Whether the coefficients of each column's highest power have full column rank."""
+        return self.T.is_row_proper
+
+    @property
+    def dt(self) -> float | bool | None:
+        """The time base, as in python-control: 0 for s, True or a sampling time for z, or None."""
+        return cast(Variable, self._core.variable).dt
+
+    def coefficients(self) -> np.ndarray:
+        """Give the coefficient matrices as floats.
+
+        Returns
+        -------
+        ndarray
+            An array of shape `(degree + 1, rows, columns)`, with the lowest power first. Each
+            number is the float nearest to the exact coefficient.
+
+        Raises
+        ------
+        OverflowError
+            If a coefficient is beyond the range of floats.
+
+        Examples
+        --------
+        >>> import polyinv_control as pc
+        >>> pc.polymatrix("[2s + 1, 3]").coefficients()[1]
+        array([[2., 0.]])
+        """
+        return np.asarray(numeric(self._core, "coefficients").coefficients())
+
+
+class PolyMatrix(Polynomial, core=ExactMatrix):
     """A polynomial matrix A(s) = A0 + A1 s + ... + Aq s^q, with exact rational coefficients.
 
     Build one with `polymatrix`, `from_coefficients` or `from_entries`. It cannot be changed.
@@ -40,6 +107,7 @@ class PolyMatrix(Operand[ExactMatrix], covers=ExactMatrix):
     Poly(s + 1, s, domain='ZZ')
     """
 
+    _core: ExactMatrix
     _how_to_build = "polymatrix(), PolyMatrix.from_coefficients() or PolyMatrix.from_entries()"
     __iter__ = None
 
@@ -103,86 +171,6 @@ class PolyMatrix(Operand[ExactMatrix], covers=ExactMatrix):
         ]
         return cls._covering(from_table(table, read_variable(variable)))
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The numbers of rows and columns."""
-        return self._core.shape
-
-    @property
-    def degree(self) -> int:
-        """The highest power in any entry, or -1 for a zero matrix."""
-        return self._core.degree
-
-    @property
-    def row_degrees(self) -> tuple[int, ...]:
-        """The highest power in each row, or -1 for a zero row."""
-        return self._core.row_degrees
-
-    @property
-    def column_degrees(self) -> tuple[int, ...]:
-        """The highest power in each column, or -1 for a zero column."""
-        return self._core.column_degrees
-
-    @property
-    def is_row_proper(self) -> bool:
-        """Whether the coefficients of each row's highest power have full row rank."""
-        return self._core.is_row_proper
-
-    @property
-    def is_column_proper(self) -> bool:
-        """Whether the coefficients of each column's highest power have full column rank."""
-        return self._core.is_column_proper
-
-    @property
-    def dt(self) -> float | bool | None:
-        """The time base, as in python-control: 0 for s, True or a sampling time for z, or None."""
-        return self._core.variable.dt
-
-    @property
-    def T(self) -> PolyMatrix:
-        """The transpose."""
-        return self._covering(self._core.T)
-
-    def coefficients(self) -> np.ndarray:
-        """Give the coefficient matrices as floats.
-
-        Returns
-        -------
-        ndarray
-            An array of shape `(degree + 1, rows, columns)`, with the lowest power first. Each
-            number is the float nearest to the exact coefficient.
-
-        Raises
-        ------
-        OverflowError
-            If a coefficient is beyond the range of floats.
-
-        Examples
-        --------
-        >>> import polyinv_control as pc
-        >>> pc.polymatrix("[2s + 1, 3]").coefficients()[1]
-        array([[2., 0.]])
-        """
-        return self._core.coefficients()
-
-    def to_sympy(self) -> sympy.Matrix:
-        """Convert the matrix to SymPy.
-
-        Returns
-        -------
-        sympy.Matrix
-            The same exact entries, in the symbol that the matrix was built with.
-
-        Examples
-        --------
-        >>> import polyinv_control as pc
-        >>> pc.polymatrix("[s/2, 1]").to_sympy()
-        Matrix([[s/2, 1]])
-        """
-        symbol = self._core.variable.shown
-        entries = [to_expression(entry, symbol) for row in self._core.rows for entry in row]
-        return sympy.Matrix(*self.shape, entries)
-
     def __call__(self, x: Points) -> np.ndarray:
         """Evaluate the matrix in floats.
 
@@ -209,6 +197,3 @@ class PolyMatrix(Operand[ExactMatrix], covers=ExactMatrix):
 
     def __hash__(self) -> int:
         return hash(self._core)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return reduced(self._core)

@@ -3,11 +3,9 @@
 from typing import Any
 
 from .. import limits
-from ..delays.matrix import DelayedMatrix
 from ..errors import LimitError
 from ..matrices.exact_fraction import as_fraction
 from ..multivariate.matrix import SymbolicMatrix
-from ..parametric.system import SymbolicSystem
 from ..systems.system import System
 from .base import core_of
 
@@ -33,14 +31,11 @@ def power(base: Any, count: int) -> Any:
 def _size(core: Any) -> int:
     """The bits of the longest entry. A system grows in unknowns, so its entries are counted."""
     if isinstance(core, System):
-        return int(core.model.A.shape[0] ** 2)
-    if isinstance(core, SymbolicSystem):
-        return max(map(_size, core.parts))
-    if isinstance(core, DelayedMatrix):
-        return _size(core.matrix)
+        parts = [] if core.model.is_numeric else core.model.parts
+        return max([core.model.A.shape[0] ** 2, *map(_size, parts)])
     if isinstance(core, SymbolicMatrix):
-        parts = (part for x in core.entries for part in (x.top, x.bottom))
-        return max((sum(x.bit_length() for x in part.coeffs()) for part in parts), default=0)
+        sides = (part for x in core.entries for part in (x.top, x.bottom))
+        return max((sum(x.bit_length() for x in part.coeffs()) for part in sides), default=0)
     fraction = as_fraction(core)
     entries = [fraction.bottom, *(x for row in fraction.top.rows for x in row)]
     return int(max(len(x) * (x.numer().height_bits() + x.denom().bit_length()) for x in entries))

@@ -1,27 +1,138 @@
-"""What a PMD and a rational matrix both answer as systems."""
+"""The questions to a system that need numbers. A matrix answers through its coprime fraction."""
 
 from __future__ import annotations
 
-from typing import Any, Self
+from typing import Self, cast
 
 import control
 import numpy as np
 
+from ..adapters.to_control import rounded_transfer_function
 from ..computed import questions
+from ..computed.connections import in_lowest_terms
 from ..computed.discretization import sampled
 from ..errors import InputTypeError
+from ..inversion.dispatch import DEFAULTS, Options
 from ..matrices.signals import NO_SIGNALS
+from ..realization.linearization import Descriptor, linearize
 from ..realization.state_space import proper_state_space, strictly_proper_part
 from ..systems.report import Analysis
-from .base import Core, cover
-from .lti import ControlSystem
+from ..systems.system import System, numeric
+from .base import core_of, cover
 from .polymatrix import PolyMatrix
-from .signatures import Names
+from .signatures import Arithmetic, EngineLike, Names, takes_engine
 from .time_responses import TimeResponses
 
 
-class RationalSystem(TimeResponses[Core], ControlSystem[Core]):
-    """A rational matrix answers through its left coprime fraction."""
+class SystemQuestions(TimeResponses):
+    """With parameters or dead times, each raises an error that names the way out."""
+
+    @takes_engine
+    def to_tf(
+        self,
+        *,
+        tol: float | None = None,
+        method: str = "auto",
+        arithmetic: Arithmetic = "exact",
+        engine: EngineLike = None,
+        workers: int | None = None,
+        progress: bool | None = None,
+    ) -> control.TransferFunction:
+        """Derive the transfer function C A^-1 B + D, or round a matrix to one.
+
+        Parameters
+        ----------
+        tol : float, optional
+            For computed data: the relative change in each coefficient that counts as noise.
+        method, arithmetic, engine, workers, progress : optional
+            How to invert A; `inv` describes them. They cannot be combined with `tol`.
+
+        Returns
+        -------
+        control.TransferFunction
+            Each entry is in lowest terms, and each coefficient is the float nearest to the exact
+            one. Denominators are monic, unless both polynomials must be scaled by a power of two
+            to fit in floats. This library reads the result as the exact matrix again, as long as
+            its coefficients are not changed.
+
+        Raises
+        ------
+        OverflowError
+            If no scaling makes the coefficients fit in floats. Use `to_ss` then.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the rounded coefficients no longer give the response to 1e-6.
+
+        Examples
+        --------
+        >>> import polyinv_control as pc
+        >>> G = pc.pmd("(s+1)(s+2)", B="s+2").to_tf()
+        >>> G.num[0][0], G.den[0][0]
+        (array([1.]), array([1., 1.]))
+        """
+        core, options = (
+            numeric(self._core, "to_tf"),
+            Options(method, arithmetic, engine, workers, progress),
+        )
+        if isinstance(core, System) or tol is not None:
+            system = core if isinstance(core, System) else System.of_transfer(core)
+            core = questions.transfer_matrix(system, tol, options)
+        return rounded_transfer_function(core)
+
+    def to_descriptor(self, minimal: bool = False) -> Descriptor:
+        """Write the system in first order, as E x' = A x + B u, y = C x + D u.
+
+        Parameters
+        ----------
+        minimal : bool
+            Whether to give the realisation of least order, with no hidden and no non-dynamic mode.
+            It has a state for each finite pole, and k + 1 for each pole of order k at infinity.
+
+        Returns
+        -------
+        Descriptor
+            The arrays `A, B, C, D, E`. Without `minimal`, the states begin with the system's own
+            unknowns, and go on with as many of their derivatives as are needed.
+
+        Examples
+        --------
+        >>> import polyinv_control as pc
+        >>> pc.pmd("2s^2 + 3").to_descriptor().E
+        array([[0., 2.],
+               [1., 0.]])
+        """
+        system = self._system("to_descriptor")
+        return questions.minimal_descriptor(system) if minimal else linearize(system.model)
+
+    def minreal(self, tol: float | None = None) -> Self:
+        """Remove the hidden modes.
+
+        Parameters
+        ----------
+        tol : float, optional
+            For computed data: the relative change in each coefficient that counts as noise.
+
+        Returns
+        -------
+        matrix or system
+            A system with the same transfer matrix, whose modes are all poles of that matrix. A
+            matrix is always in lowest terms, so only `tol` can change it.
+
+        Examples
+        --------
+        >>> import polyinv_control as pc
+        >>> pc.pmd("(s+1)(s+3)", B="s+3").minreal().poles().real
+        array([-1.])
+        """
+        core = self._core if tol is None else numeric(self._core, "tol=")
+        if isinstance(core, System):
+            is_numeric = core.model.is_numeric
+            core = questions.minimal_system(core, tol) if is_numeric else in_lowest_terms(core)
+        elif tol is not None:
+            core = questions.transfer_matrix(System.of_transfer(core), tol, DEFAULTS)
+        return self if core is self._core else cast(Self, cover(core))
 
     def to_ss(self, *, tol: float | None = None) -> control.StateSpace:
         """Realise a proper system in state space.
@@ -48,7 +159,7 @@ class RationalSystem(TimeResponses[Core], ControlSystem[Core]):
         >>> pc.pmd("s^2 + 3s + 2").to_ss().nstates
         2
         """
-        return proper_state_space(questions.split(self._system(), tol), self._signals)
+        return proper_state_space(questions.split(self._system("to_ss"), tol), self._core.signals)
 
     def split(self, *, tol: float | None = None) -> tuple[control.StateSpace, PolyMatrix]:
         """Split the system into a strictly proper part and a polynomial part.
@@ -72,8 +183,8 @@ class RationalSystem(TimeResponses[Core], ControlSystem[Core]):
         >>> proper.nstates, polynomial
         (1, [s - 1])
         """
-        found = questions.split(self._system(), tol)
-        return strictly_proper_part(found, self._signals), cover(found.polynomial)
+        found = questions.split(self._system("split"), tol)
+        return strictly_proper_part(found, self._core.signals), cover(found.polynomial)
 
     def poles(self, *, tol: float | None = None) -> np.ndarray:
         """Find the modes of a PMD, which are the roots of det A, or the poles of a transfer matrix.
@@ -95,7 +206,7 @@ class RationalSystem(TimeResponses[Core], ControlSystem[Core]):
         >>> pc.pmd("(s+1)^2 (s+3)", B="s+3").poles().real
         array([-3., -1., -1.])
         """
-        return questions.modes(self._system(), tol)
+        return questions.modes(self._system("poles"), tol)
 
     def zeros(self, *, tol: float | None = None) -> np.ndarray:
         """Find where the system matrix [A B; -C D] of a PMD, or a transfer matrix, loses rank.
@@ -117,7 +228,7 @@ class RationalSystem(TimeResponses[Core], ControlSystem[Core]):
         >>> pc.pmd("(s+1)^2", B="s-4").zeros().real
         array([4.])
         """
-        return questions.invariant_zeros(self._system(), tol)
+        return questions.invariant_zeros(self._system("zeros"), tol)
 
     def analyze(self, *, tol: float | None = None) -> Analysis:
         """Find the regularity, index, stability, controllability, poles and zeros of the system.
@@ -139,7 +250,7 @@ class RationalSystem(TimeResponses[Core], ControlSystem[Core]):
         >>> report.input_output_stable, report.internally_stable, report.controllable
         (True, False, False)
         """
-        return questions.analysis(self._system(), tol)
+        return questions.analysis(self._system("analyze"), tol)
 
     def sample(
         self,
@@ -190,15 +301,13 @@ class RationalSystem(TimeResponses[Core], ControlSystem[Core]):
         """
         if (dt is None) == (Ts is None):
             raise InputTypeError("give the sampling time once, as in sample(0.1) or sample(Ts=0.1)")
-        core: Any = self._core
-        result: Self = cover(
-            sampled(core, dt if Ts is None else Ts, method, alpha, prewarp_frequency)
-        )
-        kept = self._signals.beside(NO_SIGNALS) if copy_names else NO_SIGNALS
-        if name is None and copy_names and self._signals.name:
+        core = numeric(self._core, "sample")
+        result = cover(sampled(core, dt if Ts is None else Ts, method, alpha, prewarp_frequency))
+        kept = self._core.signals.beside(NO_SIGNALS) if copy_names else NO_SIGNALS
+        if name is None and copy_names and self._core.signals.name:
             affix = "iosys.sampled_system_name_"
             defaults = control.config.defaults
-            name = defaults[affix + "prefix"] + self.name + defaults[affix + "suffix"]
-        result = result._renamed(kept)
+            name = defaults[affix + "prefix"] + core.signals.name + defaults[affix + "suffix"]
+        result = cover(core_of(result).labelled(kept))
         result.update_names(name=name, inputs=inputs, outputs=outputs, **others)
-        return result
+        return cast(Self, result)

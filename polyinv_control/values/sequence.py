@@ -21,7 +21,7 @@ from .polymatrix import PolyMatrix
 PRINTED_TERMS = 3
 
 
-class LaurentSequence(Value[Expansion], covers=Expansion):
+class LaurentSequence(Value[Expansion], core=Expansion):
     """The matrices H_k in the expansion of G(s) as a sum of H_k s^k, or of H_k (s - a)^k.
 
     `fundamental_sequence` and `markov_parameters` return one. `H[k]` gives the term of power k as

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
 from functools import wraps
-from typing import TYPE_CHECKING, Literal, ParamSpec, TypeAlias, TypeVar, Union
+from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
 
 import control
 import numpy as np
@@ -13,26 +13,14 @@ import sympy
 
 from ..engines.mpi import shared_failures
 from ..errors import InputTypeError
+from .base import Value
 
-if TYPE_CHECKING:
-    from .parametric import ParametricMatrix, ParametricPMD
-    from .pmd import PMD
-    from .polymatrix import PolyMatrix
-    from .rational_matrix import RationalMatrix
-
-PolynomialLike: TypeAlias = Union[
-    "PolyMatrix",
-    "ParametricMatrix",
-    str,
-    sympy.Matrix,
-    sympy.Expr,
-    np.ndarray,
-    Sequence[Sequence[object]],
-    float,
-]
-"""A `PolyMatrix`, text, a SymPy matrix or expression, an array, nested lists or a number."""
-SystemLike: TypeAlias = Union["PMD", "ParametricPMD", "RationalMatrix", control.LTI, PolynomialLike]
-"""Any of those, also with quotients; a `RationalMatrix`, a `PMD` or a python-control system."""
+PolynomialLike: TypeAlias = (
+    Value[Any] | str | sympy.Matrix | sympy.Expr | np.ndarray | Sequence[Sequence[object]] | float
+)
+"""One of our matrices, text, a SymPy matrix or expression, an array, nested lists or a number."""
+SystemLike: TypeAlias = PolynomialLike | control.LTI
+"""Any of those, also with quotients; one of our systems, or one of python-control."""
 Numbers: TypeAlias = float | Sequence[float] | Sequence[Sequence[float]] | np.ndarray
 """One number, or an array or a list of them."""
 InitialState: TypeAlias = Mapping[str, float] | Numbers | None
@@ -45,6 +33,8 @@ Parameters: TypeAlias = str | sympy.Symbol | Sequence[str | sympy.Symbol] | None
 """The names of parameters, as a list or as one text."""
 ParameterValue: TypeAlias = float | Fraction | str | sympy.Expr
 """A number, or an expression in other parameters."""
+Values: TypeAlias = Mapping[str | sympy.Symbol, ParameterValue]
+"""Such values, by the names or the symbols of their parameters."""
 LeftOrRight: TypeAlias = Literal["left", "right"]
 Arithmetic: TypeAlias = Literal["exact", "float"]
 EngineLike: TypeAlias = Literal["serial", "threads", "mpi"] | Executor | None

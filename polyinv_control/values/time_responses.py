@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 from ..computed.questions import noise_checks, split
+from ..delays import responses
+from ..multivariate.building import parameters_of, ring_of
+from ..multivariate.matrix import SymbolicMatrix
 from ..realization.state_space import split_exactly
 from ..responses import response_data
 from ..responses.response_data import SingularResponse
 from ..responses.simulator import Splitter
 from ..systems.description import Description
-from ..systems.system import System
-from .base import Core, Value
+from ..systems.system import System, numeric
+from .model import Model
 from .signatures import InitialState, Numbers
 
 
-class TimeResponses(Value[Core]):
-    """Methods for a public value that has equations."""
+class TimeResponses(Model):
+    """With dead times they are the true ones, from rest, and the system must be causal."""
 
     def step_response(self, timepts: Numbers | None = None) -> SingularResponse:
         """Compute the response to a unit step in each input.
@@ -24,12 +27,19 @@ class TimeResponses(Value[Core]):
         Parameters
         ----------
         timepts : float or array_like, optional
-            Evenly spaced times, or the final time. By default they follow the poles.
+            Evenly spaced times, or the final time. By default they follow the poles. With dead
+            times, any rising times will do.
 
         Returns
         -------
         SingularResponse
             A `control.TimeResponseData`, with any impulses at the start kept beside the values.
+            With dead times it is a plain one, which at a jump holds the value just after.
+
+        Warns
+        -----
+        AccuracyWarning
+            With dead times: if ever finer runs do not come to agree to 1e-6 of the response.
 
         Examples
         --------
@@ -37,7 +47,7 @@ class TimeResponses(Value[Core]):
         >>> pc.pmd("s + 1").step_response([0, 1, 2]).outputs.round(3)
         array([0.   , 0.632, 0.865])
         """
-        return response_data.unit_response(*self._for_response(), "step", timepts)
+        return self._unit_response("step", timepts)
 
     def impulse_response(self, timepts: Numbers | None = None) -> SingularResponse:
         """Compute the response to an impulse of unit area in each input.
@@ -58,7 +68,7 @@ class TimeResponses(Value[Core]):
         >>> pc.pmd("s + 1").impulse_response([0, 1, 2]).outputs.round(3)
         array([1.   , 0.368, 0.135])
         """
-        return response_data.unit_response(*self._for_response(), "impulse", timepts)
+        return self._unit_response("impulse", timepts)
 
     def initial_response(
         self, timepts: Numbers | None = None, initial_state: InitialState = None
@@ -86,7 +96,9 @@ class TimeResponses(Value[Core]):
         >>> pc.pmd("s^2 + 1").initial_response([0, 1, 2], [[0], [1]]).outputs.round(3)
         array([0.   , 0.841, 0.909])
         """
-        return response_data.free_response(*self._for_response(), timepts, initial_state)
+        return response_data.free_response(
+            *self._for_response("initial_response"), timepts, initial_state
+        )
 
     def forced_response(
         self, timepts: Numbers, inputs: Numbers, initial_state: InitialState = None
@@ -117,17 +129,38 @@ class TimeResponses(Value[Core]):
         >>> pc.pmd("s").forced_response([0, 1, 2], [0, 1, 2]).outputs.round(3)
         array([0. , 0.5, 2. ])
         """
-        return response_data.forced_response(*self._for_response(), timepts, inputs, initial_state)
+        if initial_state is None and (G := self._delayed()):
+            return cast(
+                SingularResponse, responses.forced_response(G, self._names(), timepts, inputs)
+            )
+        setting = self._for_response("forced_response")
+        return response_data.forced_response(*setting, timepts, inputs, initial_state)
 
-    def _system(self) -> System:
-        raise NotImplementedError
+    def _unit_response(self, kind: str, timepts: Any) -> SingularResponse:
+        if G := self._delayed():
+            return cast(SingularResponse, responses.unit_response(G, self._names(), kind, timepts))
+        return response_data.unit_response(*self._for_response(f"{kind}_response"), kind, timepts)
 
-    def _for_response(self) -> tuple[Description, dict[str, Any], Splitter]:
-        system = self._system()
+    def _delayed(self) -> SymbolicMatrix | None:
+        """The transfer matrix of a model with dead times and no parameter."""
+        return (
+            self._printed() if ring_of(self._core).lags and not parameters_of(self._core) else None
+        )
+
+    def _system(self, question: str) -> System:
+        """For a question that needs numbers. A transfer matrix answers by its coprime fraction."""
+        if isinstance(core := numeric(self._core, question), System):
+            return core
+        if "_minimal" not in vars(self):
+            vars(self)["_minimal"] = System.minimal(core).with_settings()
+        return cast(System, vars(self)["_minimal"])
+
+    def _names(self) -> dict[str, Any]:
+        return {**self._core.signals.keywords(self.shape), "name": getattr(self, "name", None)}
+
+    def _for_response(self, question: str) -> tuple[Description, dict[str, Any], Splitter]:
+        system = self._system(question)
         if system.tol is None:
             noise_checks(system).warn()
-        names = system.signals.keywords(system.shape)
-        names["name"] = getattr(self, "name", names["name"])
-        if system.tol is None:
-            return system.model, names, split_exactly
-        return system.model, names, lambda model: split(System(model), system.tol)
+            return system.model, self._names(), split_exactly
+        return system.model, self._names(), lambda model: split(System(model), system.tol)

@@ -76,6 +76,8 @@ def breaks(function, parameters):
     takes_any_keyword = any(p.kind is p.VAR_KEYWORD for p in now.values())
     found = []
     for place, (name, kind, default) in enumerate(parameters):
+        if not name.strip("_"):  # of a method that only refused
+            continue
         if kind.startswith("VAR_"):
             found += [f"*{name} is gone"] * all(p.kind.name != kind for p in now.values())
         elif name not in now:

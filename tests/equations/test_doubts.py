@@ -249,3 +249,14 @@ def test_files_keep_the_names_of_the_unknowns(suffix, tmp_path):
         pc.save(x, path := tmp_path / f"model{suffix}")
         loaded = pc.load(path)
         assert (loaded.unknowns, loaded.A, loaded.C) == (["b", "a"], x.A, x.C)
+
+
+def test_an_integral_that_is_no_unknown():
+    circuit, times = pc.equations("i' + 2i + i/s = u", "u", "i"), np.arange(3)
+    with pytest.warns(UserWarning, match="i' was taken as 0, which may charge an integral"):
+        circuit.initial_response(times, {"i": 1})
+    uncharged = circuit.initial_response(times, {"i": 1, "i'": -2}).outputs
+    np.testing.assert_allclose(uncharged, (1 - times) * np.exp(-times), atol=1e-14)
+    loop = pc.equations("y' = u", "u", "y").feedback(1, minimal=False)
+    np.testing.assert_allclose(loop.initial_response(times, {"y": 1}).outputs, np.exp(-times))
+    assert loop.unknowns[0] == "y"

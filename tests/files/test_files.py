@@ -261,7 +261,7 @@ def test_version_1_files_open_for_good():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "format version 3.*upgrade"),
+        ({"version": 4}, "format version 4.*upgrade"),
         ({"version": "1"}, "whole number"),
         ({"format": "other"}, "not written by save"),
         ({"kind": []}, "unknown kind"),

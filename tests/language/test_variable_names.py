@@ -12,7 +12,6 @@ from oracles import caught_warnings, s
 
 import polyinv_control as pc
 from polyinv_control.scalars.variable import Variable
-from polyinv_control.values.arguments import require_one_variable
 
 K, q, w = sympy.symbols("K q w")
 LAG = control.tf(1, [1, 1])
@@ -49,7 +48,7 @@ def test_a_symbol_beside_a_system_is_a_parameter_that_text_must_declare(G, gain)
             assert pc.rational(call(G, gain).subs(K=3)) == pc.rational(wanted)
     for call in (
         lambda: pc.rational(gain) * G,
-        lambda: require_one_variable(G=G, precompensator=gain, postcompensator=None),
+        lambda: pc.inverse_nyquist_response(G, precompensator=gain),
     ):
         with pytest.raises(pc.PolyinvError, match=r"second symbol.*K"):
             call()

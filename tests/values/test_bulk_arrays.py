@@ -9,8 +9,9 @@ import scipy.io
 import scipy.sparse
 
 import polyinv_control as pc
-from polyinv_control.matrices.building import block, identity, pencil
+from polyinv_control.matrices.building import block, identity
 from polyinv_control.matrices.exact_matrix import from_coefficients, from_table
+from polyinv_control.multivariate.building import pencil
 from polyinv_control.scalars.decimals import shortest_decimals
 from polyinv_control.values.base import core_of
 

@@ -176,7 +176,7 @@ def test_large_values_print_abridged_and_that_text_is_not_read_back():
         (lambda: pc.polymatrix(np.array([[1, 2], [np.inf, 1]])), r"A\[1, 0\].*infinity"),
         (lambda: pc.polymatrix(np.array([[1, 2j]])), r"A\[0, 1\].*complex"),
         (lambda: pc.polymatrix([[s + sympy.I]]), r"A\[0, 0\].*complex"),
-        (lambda: pc.smith_form([[s, sympy.Symbol("k")]]), r"A\[0, 1\].*second symbol, k"),
+        (lambda: pc.smith_form([[s, sympy.Symbol("k")]]), r"k is a parameter with no value"),
         (lambda: pc.polymatrix([[1, sympy.sin(s)]]), r"A\[0, 1\].*not a polynomial"),
         (lambda: pc.polymatrix([[1, sympy.sqrt(s)]]), r"A\[0, 1\].*not a polynomial"),
         (lambda: pc.polymatrix([[sympy.exp(1000)]]), "beyond float64"),

@@ -40,7 +40,7 @@ def warn_of_noise_in(
     if isinstance(x, System):
         checks = x.model.remembered(NoiseChecks, x.is_fraction)
     elif 0 not in x.shape and looks_computed(polynomials_of(x)):
-        checks = NoiseChecks(System.standing_for(x).model, by_entries=True)
+        checks = NoiseChecks(System.of_transfer(x).model, by_entries=True)
     else:
         return
     more = not only_rank

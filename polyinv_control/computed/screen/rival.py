@@ -67,8 +67,10 @@ class Rival:
         if self._by_entries:
             unknowns = system.shape[0] * system.shape[1]
             is_small = (unknowns if system.A.degree > 0 else max(system.shape)) <= LARGEST_EXACT
-            return is_small and system.det.degree() <= _HIGHEST_ORDER_OF_ENTRIES
-        return system.A.shape[0] <= _HIGHEST_ORDER and 0 <= system.det.degree() <= _HIGHEST_ORDER
+            return bool(is_small and system.det.degree() <= _HIGHEST_ORDER_OF_ENTRIES)
+        return bool(
+            max(system.A.shape) <= _HIGHEST_ORDER and 0 <= system.det.degree() <= _HIGHEST_ORDER
+        )
 
     @_comparison
     def has_fewer_poles(self) -> bool:

@@ -106,7 +106,7 @@ def _slowest(plant: Plant) -> float:
 
 def _require_tunable(plant: Plant, goal: Goal) -> None:
     for block in filter(None, (plant.K, plant.L)):
-        if block.delayed and any(entry.delay < 0 for entry in block.delayed.entries):
+        if block.delayed and any(entry.delay < 0 for entry in block.delayed.quasi.entries):
             raise InputError(
                 "a compensator answers before its input, so no controller with it can be built; "
                 "multiply it by a delay exp(-τs) until is_causal holds"

@@ -6,9 +6,10 @@ import numpy as np
 
 from ...adapters.other_libraries import with_roots
 from ...errors import InputError, PolyinvError
-from ...matrices.building import identity, pencil
+from ...matrices.building import identity
 from ...matrices.exact_fraction import ExactFraction, as_fraction, from_ratios
 from ...matrices.exact_matrix import from_arrays
+from ...multivariate.building import pencil
 from ...scalars.numbers import read_number
 from ...scalars.polynomials import Ratio, lowest_terms
 from ...scalars.variable import Variable

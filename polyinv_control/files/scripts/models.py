@@ -12,15 +12,17 @@ from ...aliases import Array, Shape
 from ...caching import cached_property
 from ...errors import InputError, PolyinvError, muted, warn
 from ...language.context import Cell, Dialect, Lti, Value
-from ...language.grids import is_polynomial, is_scalar, shape_of, to_polymatrix
+from ...language.grids import is_scalar, shape_of
 from ...language.lti import as_grid, construct, has_delays
-from ...language.script import Program
+from ...language.script import Program, Script
 from ...language.statements import LABEL_SETTINGS, TIME_SETTINGS, read_labels
+from ...matrices.exact_matrix import ExactMatrix
+from ...multivariate.building import is_polynomial, ring_of
 from ..dead_times import delay_key, with_delay_fields
 from ..forms import NOTHING, Form, is_role
 from ..meaning import Contents, interpret
 from ..request import Reading, Request, Roles, Unsettled, labelled, spelled
-from .evaluation import Evaluation, evaluate, program_of
+from .evaluation import evaluate, program_of
 from .lineage import Lineages
 from .sampling import sampling_time
 from .steps import Kind
@@ -54,8 +56,7 @@ class Builder:
     def system(self, definition: Definition, cell: int | None = None) -> Reading:
         """The value of one definition, or of one of its cells: a system, or else a matrix."""
         needed, name = ancestry([definition]), definition.name
-        evaluation = self._evaluated(needed)
-        script, value = evaluation.script, evaluation.script.values.get(name)
+        value = (script := self._evaluated(needed)).values.get(name)
         if value is None:
             raise InputError(f"{name} is only the variable, and no model")
         if isinstance(value, Cell) or cell is not None:
@@ -68,23 +69,26 @@ class Builder:
                 grids = value.matrices
             else:
                 grids = {"G": as_grid(script.context, value)}
-        self._settle_time(evaluation, needed, at, None)
+        self._settle_time(script, needed, at, None)
         fractions = self.uses.denominators
         self._ask_about_earlier_values(
             {name: x for name, x in definition.parents.items() if x.previous in fractions.values()},
             needed,
         )
         is_system = script.context.has_systems or script.builds_systems or name == "G"
-        if not has_states and not is_system and self._is_polynomial(evaluation, grids["G"]):
-            grids = {"A": grids["G"]}
-        roles = {role: role for role in grids}
+        matrices = {
+            role: script.matrix(x, name or role if role == "G" else role, quotients=role == "G")
+            for role, x in grids.items()
+        }
+        if not (has_states or is_system or ring_of(G := matrices["G"]).lags) and is_polynomial(G):
+            matrices = {"A": G}
+        roles = {role: role for role in matrices}
         contents = Contents(
-            {role: shape_of(grid) for role, grid in grids.items()},
-            lambda role: evaluation.polynomial(grids[role], role),
-            lambda _: evaluation.quotient(grids["G"], name or "G"),
-            evaluation.variable,
+            {role: x.shape for role, x in matrices.items()},
+            matrices.__getitem__,
+            lambda _: matrices["G"],
+            script.variable,
             self._labels(at) if self.workspace.is_plain else {},
-            evaluation.algebra,
         )
         model, how = interpret(contents, Form(roles, (next(iter(roles)),)), roles)
         if isinstance(value, Lti):
@@ -105,8 +109,7 @@ class Builder:
         form = self._without_analysis(form, state, stated)
         own = {name: state[name] for name in form.roles.values() if name in state}
         needed = ancestry(own.values())
-        evaluation = self._evaluated(needed, form)
-        script = evaluation.script
+        script = self._evaluated(needed, form)
         if form.left[0] not in ("G", "A") or form.roles.keys() & {"B", "C"}:
             script.refuse_guessed_variable()
         grids = {name: script.grid(name) for name in own if name in script.values}
@@ -117,24 +120,23 @@ class Builder:
             if name in own and not grids.get(name) and x not in form.left
         ]
         form = form._replace(roles={x: name for x, name in form.roles.items() if x not in empty})
-        self._settle_time(evaluation, needed, at, form)
+        self._settle_time(script, needed, at, form)
         self._ask_about_earlier_values(own, needed)
 
         def matrix(name: str) -> Any:
             is_system = form.left == ("A",) and form.roles.keys() & {"B", "C"}
-            is_cleared = is_system and not self._is_polynomial(evaluation, grids[name])
-            return (evaluation.quotient if is_cleared else evaluation.polynomial)(grids[name], name)
+            return script.matrix(grids[name], name, quotients=bool(is_system))
 
         def quotient(names: Sequence[str]) -> Any:
             if len(names) == 1:
-                return evaluation.quotient(grids[names[0]], names[0])
+                return script.matrix(grids[names[0]], names[0])
             calculator, (top, bottom) = script.context.calculator, map(grids.__getitem__, names)
             with script.blaming(own[names[0]].offset):
                 if is_scalar(bottom) and not calculator.is_constant(bottom[0][0]):
                     G: Value = calculator.solve(bottom, top)
                 else:
                     G = construct(replace(script.context), "tf", [script.values[x] for x in names])
-            return evaluation.quotient(as_grid(script.context, G), "G")
+            return script.matrix(as_grid(script.context, G), "G")
 
         def ingredients(names: Collection[str]) -> set[str]:
             parents = ancestry(
@@ -154,9 +156,8 @@ class Builder:
             },
             matrix,
             quotient,
-            evaluation.variable,
+            script.variable,
             self._labels(at) if self.workspace.is_plain else {},
-            evaluation.algebra,
             ingredients,
             strays,
         )
@@ -168,22 +169,20 @@ class Builder:
     def shape(self, definition: Definition) -> Shape:
         """That of a value which only a message needs; (0, 0) if it cannot be evaluated."""
         with muted(), suppress(PolyinvError, KeyError):
-            return shape_of(
-                evaluate(self.program(ancestry([definition]))).script.grid(definition.name)
-            )
+            return shape_of(evaluate(self.program(ancestry([definition]))).grid(definition.name))
         return 0, 0
 
     def _numbers(self, definition: Definition) -> Array:
-        script = evaluate(self.program(ancestry([definition]))).script
-        matrix = to_polymatrix(script.grid(definition.name), script.variable, definition.name)
-        if matrix.degree > 0:
+        script = evaluate(self.program(ancestry([definition])))
+        matrix = script.matrix(script.grid(definition.name), definition.name)
+        if not isinstance(matrix, ExactMatrix) or matrix.degree > 0:
             raise self.workspace.source.error(definition.offset, "a delay must be a number")
         return np.asarray(matrix.coefficients()[0])
 
-    def _evaluated(self, needed: Sequence[Definition], form: Form | None = None) -> Evaluation:
+    def _evaluated(self, needed: Sequence[Definition], form: Form | None = None) -> Script:
         program = self.program(needed)
         try:
-            evaluation = (
+            script = (
                 evaluate(program)
                 if form is None
                 else evaluate(program, partial(is_state_space, form))
@@ -198,25 +197,17 @@ class Builder:
                 f"not read"
             ) from None
         if not self.may_guess or not self.workspace.is_plain:
-            evaluation.script.refuse_guessed_variable()
-        return evaluation
-
-    @staticmethod
-    def _is_polynomial(evaluation: Evaluation, grid: Any) -> bool:
-        if evaluation.ring is None:
-            return is_polynomial(grid)
-        matrix: Any = evaluation.quotient(grid, "A")
-        return bool(matrix.is_polynomial) and not evaluation.ring.lags
+            script.refuse_guessed_variable()
+        return script
 
     def _settle_time(
         self,
-        evaluation: Evaluation,
+        script: Script,
         needed: Sequence[Definition],
         at: int,
         form: Form | None,
     ) -> None:
-        script, dt = evaluation.script, self.request.dt
-        if dt is None:
+        if (dt := self.request.dt) is None:
             dt = sampling_time(
                 self.workspace, self.lineages, self.uses, script, needed, at, self.program, form
             )

@@ -47,7 +47,7 @@ def sampling_time(
     ]
 
     def value(definition: Definition) -> float | bool:
-        own = evaluate(program_of(ancestry([definition]))).script
+        own = evaluate(program_of(ancestry([definition])))
         if definition.name in own.values:
             period = own.period(definition.name)
             with own.blaming(definition.offset):
@@ -157,7 +157,7 @@ def _is_sampled(
     statements = [zero if tokens is period.tokens else tokens for tokens in program.statements]
     try:
         with muted():
-            script = evaluate(replace(program, statements=statements)).script
+            script = evaluate(replace(program, statements=statements))
             A = script.grid(state_matrix) if state_matrix else []
     except DivisionError:
         return None

@@ -21,7 +21,7 @@ def is_state_space(form: Form, script: Script) -> bool:
     is_said = script.symbol in (None, "s", "z") or script.context.has_systems
     if is_said or script.guessed or is_as_saved(script):
         return False
-    if not (A := script.grid(form.anchor)):
+    if not (A := script.grid(form.anchor)) or script.context.calculator.ring.lags:
         return False
     ratios = [[term.ratio() for term in row] for row in A]
     if any(bottom.degree() > 0 for row in ratios for _, bottom in row):

@@ -190,7 +190,8 @@ def contents(value, met=None):
     if isinstance(value, control.LTI) and not is_ours(type(value)):
         found |= {"value": value(2j), "dt": value.dt, "input_labels": value.input_labels}
         return contents(found)
-    found |= {k: x for k, x in members(value).items() if not inspect.isroutine(x) and k != "T"}
+    own = {k: x for k, x in members(value).items() if type(x) is not type(value)}
+    found |= {k: x for k, x in own.items() if not inspect.isroutine(x)}
     if isinstance(value, tuple):
         found["items"] = list(value)
     if hasattr(value, "to_sympy"):

@@ -1,20 +1,24 @@
 """Quasi-polynomials, the sums of terms p(s) exp(-τs), and their quotients."""
 
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
-from flint import acb, acb_poly, fmpq, fmpq_poly
+import sympy
+from flint import acb, acb_poly, fmpq, fmpq_poly, fmpz_mpoly
 
-from ..aliases import Array, Floats
+from ..aliases import Array, Floats, Shape
 from ..caching import cached_property
-from ..evaluation.sums import POLE
+from ..evaluation.sums import POLE, read_points
 from ..matrices.exact_fraction import ExactFraction
 from ..matrices.exact_matrix import from_table
-from ..scalars.numbers import nearest_float
-from ..scalars.polynomials import ZERO, rounded, valuation
+from ..scalars.numbers import nearest_float, to_sympy_number
+from ..scalars.polynomials import ZERO, rounded, to_expression, valuation
 from ..scalars.precision import working_precision
+from .quotient import Quotient
+from .ring import Ring
 
 # Floats are kept while the terms' sizes add up to at most this many times the value.
 _TOLERATED_CANCELLATION = 1e4
@@ -98,6 +102,17 @@ class DelayedRatio(NamedTuple):
     def is_proper(self) -> bool:
         return max(self.top.degree, self.bottom.degree) <= int(self.bottom.first.degree())
 
+    def expression(self, s: sympy.Symbol) -> sympy.Expr:
+        """The entry in SymPy."""
+        top, bottom = (
+            [
+                to_expression(x, s) * sympy.exp(-to_sympy_number(t) * s)
+                for t, x in part.terms.items()
+            ]
+            for part in self
+        )
+        return sympy.Add(*top) / sympy.Add(*bottom)
+
     def __call__(self, points: Array) -> Array:
         """Complex values, right to nearly all digits however much cancels."""
         if not self.top.terms:
@@ -136,6 +151,53 @@ class DelayedRatio(NamedTuple):
         with np.errstate(all="ignore"):
             bound: Floats = sum(top, np.zeros(len(omega))) / spare
         return bound
+
+
+class QuasiMatrix(NamedTuple):
+    """A matrix with dead times and no parameter, in the form in which it is evaluated."""
+
+    rows: list[list[DelayedRatio]]
+    shape: Shape
+
+    @property
+    def entries(self) -> Iterator[DelayedRatio]:
+        return (entry for row in self.rows for entry in row)
+
+    @property
+    def times(self) -> list[fmpq]:
+        """All delays and advances that occur, in order."""
+        return sorted({t for entry in self.entries for part in entry for t in part.terms} - {0})
+
+    def fault_of_causality(self) -> str | None:
+        """Why it cannot be built, if it cannot."""
+        for i, j in np.ndindex(self.shape):
+            if (lead := -(entry := self.rows[i][j]).delay) > 0:
+                return f"entry [{i}, {j}] answers {float(lead):g} time units before its input"
+            if not entry.is_proper:
+                return f"entry [{i}, {j}] is improper, so it differentiates"
+        return None
+
+    def __call__(self, x: Any) -> Array:
+        """G(x): shape `(rows, columns)`, with a last axis added for a list of points."""
+        points = read_points(x)
+        values = np.array([entry(np.atleast_1d(points).astype(complex)) for entry in self.entries])
+        values = values if np.iscomplexobj(points) else values.real
+        return values.reshape(*self.shape, *points.shape)
+
+
+def by_delays(ring: Ring, entry: Quotient) -> DelayedRatio:
+    """The terms by their whole delay, however that is made up of the ring's lags."""
+
+    def quasi(polynomial: fmpz_mpoly) -> Quasi:
+        terms: dict[fmpq, fmpq_poly] = defaultdict(fmpq_poly)
+        for powers, value in polynomial.terms():
+            terms[ring.time_of(powers).get((), fmpq(0))][int(powers[0])] += value
+        return Quasi(terms)
+
+    parts = quasi(entry.top), quasi(entry.bottom)
+    start, scale = min(parts[1].terms), parts[1].first.leading_coefficient()
+    top, bottom = (Quasi({t - start: x / scale for t, x in part.terms.items()}) for part in parts)
+    return DelayedRatio(top, bottom)
 
 
 def _sizes(top: fmpq_poly, omega: Floats, bottom: fmpq_poly) -> Floats:

@@ -1,4 +1,4 @@
-"""Entries with dead times as text and LaTeX."""
+"""Entries with dead times and no parameter as text and LaTeX."""
 
 from flint import fmpq, fmpq_poly
 

@@ -1,37 +1,88 @@
-"""The changes that we make to python-control, so that its functions take our systems.
+"""All that depends on python-control's insides, or on who calls: hand it what it expects.
 
-They affect only what it does with our values, and text that it would fail to draw. Deriving our
-values from its own classes would instead let its algebra convert them unasked, which silently drops
-an improper part.
+Our changes to it affect only what it does with our values, and text that it would fail to draw.
+Deriving our values from its own classes would instead let its algebra convert them unasked, which
+silently drops an improper part.
 """
 
 import importlib
+import re
 import sys
 from collections.abc import Callable
 from functools import partial, wraps
-from typing import Any
+from typing import Any, cast
 
 import control
 import matplotlib.pyplot as plt
 import numpy as np
 
-from ..errors import InputError, InputTypeError, lacking_values
+from ..delays.poles import leading_poles
+from ..errors import InputError, InputTypeError, lacking_values, warn
+from ..matrices.shapes import resolve_index
+from ..multivariate.building import parameters_of
 from ..printing.figures import drawable, make_drawable
-from .arguments import is_parametric
 from .base import Value
-from .lti import ControlSystem
-from .operators import Operand
 
 # These need only the methods of `LTI`, but first ask for its class.
 _ASKING_FOR_A_CLASS = ("control.freqplot", "control.pzmap", "control.nichols")
 _CONVERTERS = {"_convert_to_statespace": "to_ss", "_convert_to_transfer_function": "to_tf"}
 
 
+_LAST_TRIED = 0, 10
+
+
+def is_called_from(*packages: str) -> bool:
+    """Whether the caller of the function that asks is in one of these packages."""
+    module = sys._getframe(2).f_globals.get("__name__", "")  # noqa: SLF001 - it is documented
+    return any(f"{module}.".startswith(f"{package}.") for package in packages)
+
+
+def answer_as_control_expects(kind: Any, *, is_matrix: bool, has_delays: bool) -> None:
+    """Give a public class the few answers in which python-control differs from our users."""
+    pick, evaluate, poles, zeros = kind.__getitem__, kind.__call__, kind.poles, kind.zeros
+
+    def channel(system: Any, key: Any) -> Any:
+        """It takes one entry for a system."""
+        return pick(
+            system, resolve_index(key, system.shape)[:2] if is_called_from("control") else key
+        )
+
+    @wraps(evaluate)
+    def squeezed(system: Any, x: Any, *arguments: Any, **keywords: Any) -> Any:
+        if not arguments and is_called_from("control"):
+            keywords.setdefault("squeeze", None)
+        return evaluate(system, x, *arguments, **keywords)
+
+    def roughly(exact: Callable[..., Any], rough: Callable[[Any], Any]) -> Callable[..., Any]:
+        """Its plots only choose frequencies by them, and lead a contour around integrators."""
+
+        @wraps(exact)
+        def roots(system: Any, **keywords: Any) -> Any:
+            return (
+                rough(system) if is_called_from("control.freqplot") else exact(system, **keywords)
+            )
+
+        return roots
+
+    kind._isstatic = lambda _: False  # noqa: SLF001 - python-control asks every system
+    if is_matrix:
+        kind.__getitem__, kind.__call__ = channel, squeezed
+    if has_delays:
+        kind.poles = roughly(poles, lambda x: leading_poles(kind._delayed(x)))  # noqa: SLF001
+        kind.zeros = roughly(zeros, kind._corner_roots)  # noqa: SLF001
+
+
+def lend_methods(kind: Any) -> None:
+    """Its functions call these on whatever they get; on a formula, they end in our own refusal."""
+    for name in ("isctime", "isdtime", "frequency_response", "damp"):
+        setattr(kind, name, getattr(control.LTI, name))
+
+
 def _require_system(x: Any) -> None:
     """python-control would go on, to an error that says nothing or to an empty system."""
-    if is_parametric(x):
-        raise lacking_values(x.parameters, "python-control")
-    if isinstance(x, Operand) and not isinstance(x, control.LTI):
+    if isinstance(x, Value) and parameters_of(x):
+        raise lacking_values(parameters_of(x), "python-control")
+    if isinstance(x, Value) and not isinstance(x, control.LTI):
         raise InputTypeError(
             f"a {type(x).__name__} is no system; use pmd(A).to_ss() for A x = u, or "
             "rational(A).to_tf() for the transfer matrix A"
@@ -44,7 +95,7 @@ def _widened(original: type) -> type:
     class Widening(type):
         def __instancecheck__(cls, instance: Any) -> bool:
             _require_system(instance)
-            return isinstance(instance, original | ControlSystem)
+            return isinstance(instance, original | Value)
 
         def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
             return original(*arguments, **keywords)
@@ -55,7 +106,7 @@ def _widened(original: type) -> type:
 def _taking_ours(convert: Callable[..., Any], method: str) -> Callable[..., Any]:
     @wraps(convert)
     def converted(system: Any, *arguments: Any, **keywords: Any) -> Any:
-        if isinstance(system, Value) and (is_parametric(system) or isinstance(system, control.LTI)):
+        if isinstance(system, Value) and hasattr(system, method):
             # The states of a realisation are not the unknowns for which the user has values.
             if np.any(sys._getframe(1).f_locals.get("X0", 0)):  # noqa: SLF001 - it is documented
                 raise InputError(
@@ -100,7 +151,7 @@ def _converting_first(function: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(function)
     def converted(system: Any, *arguments: Any, **keywords: Any) -> Any:
         _require_system(system)
-        system = system.to_tf() if isinstance(system, ControlSystem) else system
+        system = cast(Any, system).to_tf() if isinstance(system, Value) else system
         return function(system, *arguments, **keywords)
 
     return converted
@@ -130,6 +181,12 @@ def _ending_plainly(initialize: Callable[..., None]) -> Callable[..., None]:
 
 def admit_our_systems() -> None:
     """Make the changes, as far as python-control still has those names."""
+    if tuple(map(int, re.findall(r"[0-9]+", control.__version__)[:2])) > _LAST_TRIED:
+        warn(
+            f"python-control {control.__version__} is newer than any that polyinv_control was "
+            "tried with. If it misreads one of our systems, hand it to_ss() or to_tf()",
+            UserWarning,
+        )
     for name in _ASKING_FOR_A_CLASS:
         _replace(
             importlib.import_module(name), "TransferFunction", control.TransferFunction, _widened
