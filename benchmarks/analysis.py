@@ -13,7 +13,7 @@ from flint import fmpz_mat
 
 import polyinv_control as pc
 from polyinv_control.analysis import roots
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 MOST_STATES = 60
 

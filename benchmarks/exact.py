@@ -26,7 +26,7 @@ from peers import FlintMatrix, with_integer_rows
 from sympy.core.cache import clear_cache
 
 import polyinv_control as pc
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 Row = tuple[object, ...]
 REAL_MODELS = ("nlevp_hospital", "mor_building", "ctdsx_b767", "nlevp_cd_player", "mor_cdplayer")

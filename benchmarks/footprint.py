@@ -10,7 +10,7 @@ import tempfile
 from common import adjugate_in_floats, duration, once, random_matrix, require, table
 
 import polyinv_control as pc
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 
 def measure(size: int) -> None:

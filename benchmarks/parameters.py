@@ -14,7 +14,7 @@ from sympy.core.cache import clear_cache
 from sympy.polys.matrices import DomainMatrix
 
 import polyinv_control as pc
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 s = sympy.Symbol("s")
 SYMPY_SECONDS = 10  # after these it is stopped

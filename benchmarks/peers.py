@@ -8,7 +8,7 @@ from pathlib import Path
 import flint
 
 import polyinv_control as pc
-from polyinv_control.values.base import core_of, cover
+from polyinv_control.models.value import core_of, cover
 
 _PACKAGE = Path(flint.__file__).parent
 _FOLDERS = (_PACKAGE.with_name("python_flint.libs"), _PACKAGE / ".dylibs")

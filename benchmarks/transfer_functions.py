@@ -11,7 +11,7 @@ from common import duration, random_matrix, require, table, timed
 from flint import fmpq_poly
 
 import polyinv_control as pc
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 TARGETS = {(25, 25): "at most 1.5×", (10, 10): "none", (60, 1): "none"}
 

@@ -6,10 +6,16 @@ For the equations A(ρ) x = B(ρ) u, y = C(ρ) x + D(ρ) u, start with `pmd` and
 from importlib.metadata import version as _version
 
 from .api.any_shape import nullspace, pinv, rank
+from .api.canonical_forms import (
+    column_reduce,
+    coprime_fraction,
+    row_reduce,
+    smith_form,
+    smith_mcmillan_form,
+)
 from .api.constructors import descriptor, pmd, polymatrix, rational
 from .api.decouplers import best_pairing, pseudo_diagonalize, rga
 from .api.divisors import diophantine, gcd
-from .api.forms import column_reduce, coprime_fraction, row_reduce, smith_form, smith_mcmillan_form
 from .api.formulas import equations, stable_range
 from .api.inverses import adj_det, det, feedback, inv, solve
 from .api.nyquist import (
@@ -22,11 +28,11 @@ from .api.poles_and_zeros import poles, structure, zeros
 from .api.sequences import fundamental_sequence, markov_parameters
 from .api.storage import load, save
 from .errors import AccuracyWarning, PolyinvError, SingularMatrixError
+from .models.pmd import PMD, DelayPMD, ParametricPMD
+from .models.polymatrix import PolyMatrix
+from .models.python_control import admit_our_systems as _admit_our_systems
+from .models.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
 from .old_pickles import register_old_modules as _register_old_modules
-from .values.pmd import PMD, DelayPMD, ParametricPMD
-from .values.polymatrix import PolyMatrix
-from .values.python_control import admit_our_systems as _admit_our_systems
-from .values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
 
 _admit_our_systems()
 _register_old_modules()

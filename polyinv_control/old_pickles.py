@@ -1,4 +1,4 @@
-"""The module paths that pickles of release 0.1.0 name. They exist only for `pickle.load`."""
+"""The module paths that pickles of earlier releases name. They exist only for `pickle.load`."""
 
 import sys
 from types import ModuleType, SimpleNamespace
@@ -6,20 +6,21 @@ from typing import Any
 
 from flint import fmpq
 
+from .algebra.matrices.exact_fraction import from_matrices
+from .algebra.matrices.exact_matrix import from_integers, from_packed
+from .algebra.matrices.packing import LimbArray, NumberArray, Packed
+from .algebra.matrices.signals import Signals
+from .algebra.scalars.variable import Variable
 from .analysis.expansion import Expansion
 from .design.nyquist_array import NyquistArray, restore_array
-from .matrices.exact_fraction import from_matrices
-from .matrices.exact_matrix import from_integers, from_packed
-from .matrices.packing import LimbArray, NumberArray, Packed
-from .matrices.signals import Signals
-from .realization.linearization import Descriptor
-from .responses.response_data import SingularResponse
-from .scalars.variable import Variable
+from .models.pickling import restore
+from .models.polymatrix import PolyMatrix
+from .models.transfer_matrices import RationalMatrix
+from .models.value import core_of, cover
 from .systems.description import Description
+from .systems.realization.linearization import Descriptor
+from .systems.responses.response_data import SingularResponse
 from .systems.system import System
-from .values.base import core_of, cover
-from .values.polymatrix import PolyMatrix
-from .values.transfer_matrices import RationalMatrix
 
 
 def _matrix(entries: list[list[Any]], variable: Variable, columns: int) -> Any:
@@ -54,7 +55,6 @@ class _Array(NyquistArray):
 
 
 _MODULES: dict[str, dict[str, Any]] = {
-    "algebra": {},
     "algebra.polymatrix": {"_unpickle": _matrix, "from_packed": _packed_matrix},
     "algebra.rational": {"_unpickle": _fraction},
     "algebra.signals": {"Signals": Signals},
@@ -64,6 +64,12 @@ _MODULES: dict[str, dict[str, Any]] = {
     "design.arrays": {"NyquistArray": _Array},
     "design.blocks": {"Block": SimpleNamespace},
     "design.verdict": {"Verdict": SimpleNamespace},
+    "realization": {},
+    "realization.linearization": {"Descriptor": Descriptor},
+    "responses": {},
+    "responses.response_data": {"SingularResponse": SingularResponse},
+    "values": {},
+    "values.pickling": {"restore": restore},
     "systems.linearization": {"Descriptor": Descriptor},
     "systems.pmd": {"_unpickle": _system},
     "systems.response_data": {"SingularResponse": SingularResponse},

@@ -18,12 +18,12 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import polyinv_control as pc
 from polyinv_control import limits
+from polyinv_control.algebra.scalars.precision import working_precision
 from polyinv_control.engines.blas import single_threaded_blas
 from polyinv_control.inversion.floating import check
 from polyinv_control.inversion.floating.scaling import ScaledProblem
 from polyinv_control.inversion.problem import Problem
-from polyinv_control.scalars.precision import working_precision
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
 GIB = 2**30

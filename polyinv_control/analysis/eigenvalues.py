@@ -3,10 +3,10 @@
 import numpy as np
 import scipy.linalg
 
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.scalars.long_calls import interruptibly
 from ..aliases import Array, Floats
 from ..engines.blas import single_threaded_blas
-from ..matrices.exact_matrix import ExactMatrix
-from ..scalars.long_calls import interruptibly
 
 _LARGEST_PENCIL = 2000  # QZ takes about a minute at this size
 _QR_SECONDS, _QZ_SECONDS = 1e-9, 8e-9  # for each size^3

@@ -15,14 +15,14 @@ from typing import Any
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from .. import limits
+from ..algebra.matrices.building import from_constants
+from ..algebra.matrices.checking import located
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.printing.styles import MONIC, Style
+from ..algebra.scalars.numbers import read_number
+from ..algebra.scalars.polynomials import ONE, X, valuation
 from ..errors import InputError, InputTypeError, LimitError
-from ..matrices.building import from_constants
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix
-from ..matrices.reading import located
-from ..printing.forms import MONIC, Style
-from ..scalars.numbers import read_number
-from ..scalars.polynomials import ONE, X, valuation
 
 _LONGEST_WALK = 256  # a term further ahead than this is reached by repeated squaring
 _COPIES = 2  # each term is held alone, and in the sum

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 from flint import fmpq_poly, fmpz, fmpz_poly
 
+from ..algebra.scalars.long_calls import interruptibly
 from ..engines.long_work import announce
-from ..scalars.long_calls import interruptibly
 
 Factors = tuple[tuple[fmpz_poly, int], ...]
 

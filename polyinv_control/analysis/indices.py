@@ -3,10 +3,15 @@
 import numpy as np
 from flint import fmpz_mat, nmod_mat
 
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.scalars.long_calls import eliminating
+from ..algebra.scalars.polynomials import (
+    WITNESS_PRIME,
+    common_factor,
+    exact_quotient,
+    integer_scale,
+)
 from ..aliases import Array
-from ..matrices.exact_matrix import ExactMatrix
-from ..scalars.long_calls import eliminating
-from ..scalars.polynomials import WITNESS_PRIME, common_factor, exact_quotient, integer_scale
 
 
 def minimal_indices(matrix: ExactMatrix, rank: int, total: int) -> tuple[list[int], list[int]]:

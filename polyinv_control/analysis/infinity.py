@@ -2,8 +2,8 @@
 
 from flint import fmpq_poly
 
-from ..matrices.constant import dependencies
-from ..matrices.exact_matrix import ExactMatrix
+from ..algebra.matrices.constant import dependencies
+from ..algebra.matrices.exact_matrix import ExactMatrix
 
 
 def degrees_at_infinity(matrix: ExactMatrix, rank: int) -> list[int]:

@@ -3,11 +3,10 @@
 import numpy as np
 from flint import fmpq_poly, fmpz_poly
 
-from ..inversion.dispatch import determinant
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix, from_table
-from ..matrices.ranks import independent_lines
-from ..scalars.polynomials import (
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.matrices.exact_matrix import ExactMatrix, from_table
+from ..algebra.matrices.ranks import independent_lines
+from ..algebra.scalars.polynomials import (
     ONE,
     ZERO,
     Ratio,
@@ -18,6 +17,7 @@ from ..scalars.polynomials import (
     monic,
     product,
 )
+from ..inversion.dispatch import determinant
 from .factors import irreducible_factors
 from .local import local_exponents, multiplicity, pivot_lines
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from flint import fmpz_poly
 
-from ..matrices.exact_matrix import ExactMatrix
-from ..scalars.polynomials import integer_scale
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.scalars.polynomials import integer_scale
 
 _NOTHING = fmpz_poly()
 # A small point keeps the values short; at 0, 1 or 2 a factor is too often ±1, which divides all.

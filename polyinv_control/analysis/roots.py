@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
+from ..algebra.scalars.long_calls import isolated_roots, search_seconds
+from ..algebra.scalars.numbers import binary_value, exact_value, nearest_float
+from ..algebra.scalars.polynomials import X
+from ..algebra.scalars.precision import working_precision
 from ..aliases import Array
 from ..engines.long_work import announce
 from ..errors import RangeError
-from ..scalars.long_calls import isolated_roots, search_seconds
-from ..scalars.numbers import binary_value, exact_value, nearest_float
-from ..scalars.polynomials import X
-from ..scalars.precision import working_precision
+from .aberth import is_accurate, refined_roots
 from .factors import forget_factors, irreducible_factors, squarefree_factors
-from .refinement import is_accurate, refined_roots
 
 # Roots are found to more than the 53 bits of a float, so that they round well.
 _BITS = 64

@@ -2,9 +2,9 @@
 
 from flint import fmpq_poly
 
-from ..matrices.building import block, identity, zeros
-from ..matrices.exact_matrix import ExactMatrix, from_table
-from ..scalars.polynomials import integer_scale
+from ..algebra.matrices.building import block, identity, zeros
+from ..algebra.matrices.exact_matrix import ExactMatrix, from_table
+from ..algebra.scalars.polynomials import integer_scale
 
 _Work = list[list[fmpq_poly]]
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from flint import fmpq_poly
 
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.printing.reports import MOST_ROOTS, list_roots, tabulate
+from ..algebra.printing.streams import printable
 from ..aliases import Array
-from ..matrices.exact_fraction import ExactFraction
-from ..printing.streams import printable
-from ..printing.tables import MOST_ROOTS, list_roots, tabulate
 from .indices import minimal_indices
 from .infinity import degrees_at_infinity
 from .invariants import normal_rank

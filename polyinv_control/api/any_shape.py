@@ -6,17 +6,17 @@ from typing import cast
 
 import control
 
+from ..analysis.nonsquare.generalized_inverses import pseudo_inverse, regular_part
+from ..analysis.nonsquare.nullspace import minimal_basis
 from ..inversion.dispatch import Options
-from ..nonsquare.inverses import pseudo_inverse, regular_part
-from ..nonsquare.nullspace import minimal_basis
+from ..models.loops import like_argument
+from ..models.polymatrix import PolyMatrix
+from ..models.reader import is_left, read_one
+from ..models.screening import rank_at_tol, screened
+from ..models.signatures import EngineLike, LeftOrRight, SystemLike, takes_engine
+from ..models.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
+from ..models.value import cover
 from ..systems.system import numeric
-from ..values.arguments import is_left, read_one
-from ..values.base import cover
-from ..values.loops import like_argument
-from ..values.polymatrix import PolyMatrix
-from ..values.screening import rank_at_tol, screened
-from ..values.signatures import EngineLike, LeftOrRight, SystemLike, takes_engine
-from ..values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
 
 
 def rank(G: SystemLike) -> int:

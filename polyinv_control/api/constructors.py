@@ -7,22 +7,22 @@ from typing import Any, cast
 import control
 import sympy
 
-from ..adapters.other_libraries import is_other_system
-from ..adapters.values import with_delays
-from ..computed.questions import with_tol
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.scalars.variable import read_timebase
+from ..algebra.unification import as_polynomial, is_polynomial, pencil
 from ..errors import InputError, warn
-from ..files.request import Request
-from ..files.text_files import is_whole_model, read_text
-from ..matrices.exact_fraction import ExactFraction
-from ..multivariate.building import as_polynomial, is_polynomial, pencil
-from ..scalars.variable import read_timebase
+from ..io.adapters.other_libraries import is_other_system
+from ..io.adapters.parameter_values import with_delays
+from ..io.files.request import Request
+from ..io.files.text_files import is_whole_model, read_text
+from ..models.pmd import PMD, DelayPMD, ParametricPMD
+from ..models.polymatrix import PolyMatrix
+from ..models.reader import Argument, read, read_names
+from ..models.signatures import Names, Numbers, Parameters, PolynomialLike, SystemLike
+from ..models.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
+from ..models.value import cover
 from ..systems.system import System, numeric, without_delays
-from ..values.arguments import Argument, read, read_names
-from ..values.base import cover
-from ..values.pmd import PMD, DelayPMD, ParametricPMD
-from ..values.polymatrix import PolyMatrix
-from ..values.signatures import Names, Numbers, Parameters, PolynomialLike, SystemLike
-from ..values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
+from ..tolerance.questions import with_tol
 
 
 def polymatrix(

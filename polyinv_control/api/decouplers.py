@@ -11,8 +11,8 @@ from ..design.nyquist_array import Side
 from ..design.plant import Plant
 from ..design.relative_gains import nearest_pairing, relative_gain_array
 from ..errors import InputError
-from ..values.signatures import Numbers, SystemLike
-from ..values.transfer_matrices import RationalMatrix
+from ..models.signatures import Numbers, SystemLike
+from ..models.transfer_matrices import RationalMatrix
 
 
 def rga(G: SystemLike, omega: Numbers = 0.0, *, delay: Numbers | None = None) -> np.ndarray:

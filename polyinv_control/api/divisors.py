@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ..computed.screen.any_shape import warn_of_near_common_factor
+from ..algebra.matrices.checking import read_polynomial
+from ..algebra.matrices.exact_fraction import ExactFraction, as_fraction
+from ..algebra.matrices.exact_matrix import from_table
+from ..analysis.nonsquare.diophantine import least_solution
+from ..analysis.nonsquare.operands import Operands
 from ..errors import InputError
-from ..matrices.exact_fraction import ExactFraction, as_fraction
-from ..matrices.exact_matrix import from_table
-from ..matrices.reading import read_polynomial
-from ..nonsquare.diophantine import least_solution
-from ..nonsquare.operands import Operands
-from ..values.arguments import is_left, read_fraction
-from ..values.base import cover
-from ..values.polymatrix import PolyMatrix
-from ..values.signatures import LeftOrRight, PolynomialLike
-from ..values.transfer_matrices import RationalMatrix
+from ..models.polymatrix import PolyMatrix
+from ..models.reader import is_left, read_fraction
+from ..models.signatures import LeftOrRight, PolynomialLike
+from ..models.transfer_matrices import RationalMatrix
+from ..models.value import cover
+from ..tolerance.screen.rank_noise import warn_of_near_common_factor
 
 _NEARLY_COMMON = (
     "A and B may be meant to have a common factor; write it exactly, or cancel it in the plant "

@@ -7,19 +7,19 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from ..equations.symbols import read_sympy_equations, signal_name
-from ..equations.text import read_equations
+from ..algebra.unification import parameters_of
 from ..errors import InputError, InputTypeError
-from ..multivariate.building import parameters_of
-from ..parametric.characteristic import ask_about_zeros
-from ..parametric.noise import warn_of_noise_in_range
-from ..parametric.stability import stable_intervals
+from ..io.equations.symbols import read_sympy_equations, signal_name
+from ..io.equations.text import read_equations
+from ..models.pmd import PMD, ParametricPMD
+from ..models.reader import read_names, read_one
+from ..models.signatures import SystemLike
+from ..models.value import cover
+from ..systems.characteristic import ask_about_zeros
 from ..systems.lost_modes import warn_of_noted_modes
+from ..systems.stable_range import stable_intervals
 from ..systems.system import without_delays
-from ..values.arguments import read_names, read_one
-from ..values.base import cover
-from ..values.pmd import PMD, ParametricPMD
-from ..values.signatures import SystemLike
+from ..tolerance.screen.with_parameters import warn_of_noise_in_range
 
 Signals: TypeAlias = str | sympy.Expr | Sequence[str | sympy.Expr]
 

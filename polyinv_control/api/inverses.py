@@ -7,27 +7,27 @@ from typing import cast
 import control
 import sympy
 
-from ..computed.connections import connected
-from ..computed.questions import transfer_matrix, warn_of_noise
-from ..computed.screen.any_shape import warn_of_noise_in
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.matrices.shapes import require_same_rows
+from ..algebra.unification import as_sympy, block, is_polynomial
+from ..analysis.nonsquare.generalized_inverses import basic_solution
 from ..errors import InputError
 from ..inversion.dispatch import Options
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.shapes import require_same_rows
-from ..multivariate.building import as_sympy, block, is_polynomial
-from ..nonsquare.inverses import basic_solution
-from ..systems import interconnect
-from ..systems.division import adjugate_of, determinant_of, invert, invert_system, left_divide
-from ..values.arguments import (
+from ..inversion.division import adjugate_of, determinant_of, invert, left_divide
+from ..models.connections import connected, invert_system
+from ..models.loops import closed_loop, is_data, like_argument
+from ..models.polymatrix import PolyMatrix
+from ..models.reader import (
     read,
     read_one,
 )
-from ..values.base import cover
-from ..values.loops import closed_loop, is_data, like_argument
-from ..values.polymatrix import PolyMatrix
-from ..values.screening import screened
-from ..values.signatures import Arithmetic, EngineLike, PolynomialLike, SystemLike, takes_engine
-from ..values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
+from ..models.screening import screened
+from ..models.signatures import Arithmetic, EngineLike, PolynomialLike, SystemLike, takes_engine
+from ..models.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
+from ..models.value import cover
+from ..systems import interconnect
+from ..tolerance.questions import transfer_matrix, warn_of_noise
+from ..tolerance.screen.rank_noise import warn_of_noise_in
 
 
 @takes_engine

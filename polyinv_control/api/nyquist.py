@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from ..design.nyquist_array import Bands, Drawn, NyquistArray
 from ..design.plant import Plant
 from ..design.sampled_array import SampledArray
-from ..values.base import cover
-from ..values.signatures import Numbers, SystemLike
+from ..models.signatures import Numbers, SystemLike
+from ..models.value import cover
 
 
 def inverse_nyquist_response(

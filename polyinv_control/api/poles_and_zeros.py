@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..analysis.structure import Structure
-from ..computed import questions
-from ..values.arguments import read_system
-from ..values.signatures import SystemLike
+from ..models.reader import read_system
+from ..models.signatures import SystemLike
+from ..tolerance import questions
 
 
 def poles(G: SystemLike, *, tol: float | None = None) -> np.ndarray:

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from ..analysis.expansion import read_point
 from ..inversion.dispatch import Options
-from ..systems.division import invert
+from ..inversion.division import invert
+from ..models.parametric_sequence import ParametricSequence, expansion_of
+from ..models.reader import read_one
+from ..models.sequence import LaurentSequence
+from ..models.signatures import Arithmetic, EngineLike, SystemLike, takes_engine
 from ..systems.system import without_delays
-from ..values.arguments import read_one
-from ..values.parametric_sequence import ParametricSequence, expansion_of
-from ..values.sequence import LaurentSequence
-from ..values.signatures import Arithmetic, EngineLike, SystemLike, takes_engine
 
 
 @takes_engine

@@ -7,17 +7,17 @@ from collections.abc import Mapping
 
 import control
 
+from ..algebra.scalars.variable import read_timebase
 from ..errors import InputError, InputTypeError
-from ..files.formats import read_file, write_file
-from ..files.forms import checked_names
-from ..files.request import Request
-from ..scalars.variable import read_timebase
-from ..values.arguments import read_one
-from ..values.base import cover
-from ..values.operators import Operand
-from ..values.pmd import PMD, DelayPMD, ParametricPMD
-from ..values.polymatrix import PolyMatrix
-from ..values.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
+from ..io.files.formats import read_file, write_file
+from ..io.files.request import Request
+from ..io.files.roles import checked_names
+from ..models.operators import Operand
+from ..models.pmd import PMD, DelayPMD, ParametricPMD
+from ..models.polymatrix import PolyMatrix
+from ..models.reader import read_one
+from ..models.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
+from ..models.value import cover
 from .constructors import pmd
 
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from ..engines import job, mpi
 from ..errors import InputError, LongWorkWarning, PolyinvError
-from ..files.formats import read_data, read_file, read_stream, write_atomically
-from ..files.request import Reading, Request
-from ..values.base import cover
+from ..io.files.formats import read_data, read_file, read_stream, write_atomically
+from ..io.files.request import Reading, Request
+from ..models.value import cover
 from .arguments import UsageError, asks_for_mpi, parse
 from .commands import COMMANDS, with_values
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
+from ..algebra.printing.styles import FORMS
+from ..algebra.scalars.variable import read_timebase
 from ..aliases import Timebase
 from ..engines.choice import ENGINES
 from ..errors import InputError
 from ..inversion.selection import ARITHMETICS, METHODS
-from ..printing.forms import FORMS
-from ..scalars.variable import read_timebase
 
 _EXAMPLE = """example:
   $ cat model.txt

@@ -5,26 +5,26 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
+from ..algebra.printing.reports import latex_table, tabulate
+from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ..algebra.symbolic.writing import write_quotient
+from ..algebra.unification import is_transfer, parameters_of, ring_of
 from ..analysis.structure import structure_lines
 from ..api.any_shape import nullspace, pinv
 from ..api.constructors import pmd
 from ..api.inverses import inv
 from ..api.poles_and_zeros import structure
 from ..api.sequences import fundamental_sequence
-from ..computed.questions import transfer_matrix
 from ..errors import InputError
-from ..files.json_files import dumps, to_record
 from ..inversion.dispatch import Options
-from ..multivariate.building import is_transfer, parameters_of, ring_of
-from ..multivariate.matrix import SymbolicMatrix
-from ..multivariate.writing import write_quotient
-from ..printing.tables import latex_table, tabulate
-from ..systems.division import determinant_of
+from ..inversion.division import determinant_of
+from ..io.files.json_files import dumps, to_record
+from ..models.polymatrix import PolyMatrix
+from ..models.reader import has_states
+from ..models.value import core_of
 from ..systems.report import analysis_lines
 from ..systems.system import simplest
-from ..values.arguments import has_states
-from ..values.base import core_of
-from ..values.polymatrix import PolyMatrix
+from ..tolerance.questions import transfer_matrix
 from .design import run_nyquist_array
 from .output import plain_json, style_for, write_matrix
 

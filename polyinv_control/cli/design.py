@@ -10,6 +10,8 @@ import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
 
+from ..algebra.printing.reports import latex_table, tabulate
+from ..algebra.printing.styles import SHORTEST
 from ..api.constructors import rational
 from ..api.inverses import feedback
 from ..design.automatic import design
@@ -19,14 +21,12 @@ from ..design.loops.whole import read_goal
 from ..design.plant import Plant
 from ..design.sampled_array import SampledArray
 from ..errors import InputError, LongWorkWarning, warn
-from ..files.formats import write_atomically
-from ..files.json_files import dumps, to_record
-from ..files.writing_text import write_text
-from ..printing.forms import SHORTEST
-from ..printing.tables import latex_table, tabulate
-from ..values.arguments import read_polymatrix
-from ..values.base import core_of, cover
-from ..values.polymatrix import PolyMatrix
+from ..io.files.formats import write_atomically
+from ..io.files.json_files import dumps, to_record
+from ..io.files.writing_text import write_text
+from ..models.polymatrix import PolyMatrix
+from ..models.reader import read_polymatrix
+from ..models.value import core_of, cover
 from .output import plain_json
 
 _SHOWN_RADIANS, _SHOWN_POINTS = 30, 601  # of the slowest crossover, which shows a loop settle

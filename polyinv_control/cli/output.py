@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.printing.styles import MONIC, SHORTEST, Style
+from ..algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix
 from ..errors import InputError
-from ..files.json_files import dumps, to_record
-from ..files.writing_text import write_text
-from ..multivariate.matrix import AnyMatrix, SymbolicMatrix
-from ..printing.forms import MONIC, SHORTEST, Style
+from ..io.files.json_files import dumps, to_record
+from ..io.files.writing_text import write_text
 
 
 def style_for(G: Any, arguments: Namespace) -> Style:

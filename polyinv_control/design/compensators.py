@@ -8,19 +8,19 @@ import numpy as np
 import scipy.linalg
 import scipy.optimize
 
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.matrices.exact_matrix import from_coefficients
+from ..algebra.scalars.numbers import read_number
+from ..algebra.scalars.polynomials import X
+from ..algebra.scalars.variable import Variable
 from ..aliases import Array, Floats
 from ..analysis.roots import is_stable
 from ..errors import CheckError, InputError, SingularMatrixError, warn
 from ..inversion.dispatch import determinant
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import from_coefficients
-from ..realization.sampling import substituted_fraction
-from ..responses.simulator import read_reals
-from ..scalars.numbers import read_number
-from ..scalars.polynomials import X
-from ..scalars.variable import Variable
-from ..systems.division import invert
-from ..values.base import cover
+from ..inversion.division import invert
+from ..models.value import cover
+from ..systems.realization.sampling import substituted_fraction
+from ..systems.responses.simulator import read_reals
 from .dominance import radii
 from .loops.controllers import continuous_points, tustin
 from .minimax import Problem, least_worst

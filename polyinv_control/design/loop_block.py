@@ -6,25 +6,25 @@ import control
 import numpy as np
 from flint import fmpq_poly
 
-from ..adapters.from_control import signals_of
+from ..algebra.evaluation.solves import FLOAT_TOLERANCE
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.scalars.numbers import nearest_float
+from ..algebra.scalars.polynomials import ONE
+from ..algebra.scalars.variable import Variable
+from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ..algebra.unification import ring_of
 from ..aliases import Array, Floats
 from ..analysis.roots import roots
 from ..caching import cached_property
-from ..computed import answers
-from ..computed.tolerance import Tolerance
-from ..delays.poles import corner_roots
 from ..errors import InputError
-from ..evaluation.solves import FLOAT_TOLERANCE
-from ..matrices.exact_fraction import ExactFraction
-from ..multivariate.building import ring_of
-from ..multivariate.matrix import SymbolicMatrix
-from ..scalars.numbers import nearest_float
-from ..scalars.polynomials import ONE
-from ..scalars.variable import Variable
+from ..io.adapters.from_control import signals_of
+from ..models.reader import read_one
+from ..systems.delay_poles import corner_roots
 from ..systems.description import Description
 from ..systems.lost_modes import noting_cancellation
 from ..systems.system import System, numeric, simplest
-from ..values.arguments import read_one
+from ..tolerance import answers
+from ..tolerance.band import Tolerance
 
 _LARGE_ORDER = 30  # from here on, floats place the grid
 # This is barely above rounding, since a lost pole harms the grid and a spare one does not.

@@ -9,12 +9,12 @@ import control
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..algebra.printing.reports import tabulate
+from ..algebra.printing.streams import printable
 from ..errors import InputError, warn
-from ..printing.streams import printable
-from ..printing.tables import tabulate
-from ..values.base import Value, cover
-from ..values.signatures import Numbers
-from ..values.transfer_matrices import DelayMatrix, RationalMatrix
+from ..models.signatures import Numbers
+from ..models.transfer_matrices import DelayMatrix, RationalMatrix
+from ..models.value import Value, cover
 from . import dominance, plots
 from .loops.margins import Margins, guaranteed_margins
 from .loops.whole import read_goal, tuned

@@ -6,28 +6,29 @@ from typing import Any, cast
 import numpy as np
 from flint import fmpq_poly
 
-from ..adapters.values import with_delays
+from ..algebra.dead_times import whole_samples
+from ..algebra.evaluation.solves import scale_free_condition, solve_each
+from ..algebra.matrices.building import diagonal
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.matrices.shapes import describe, require_square
+from ..algebra.matrices.signals import NO_SIGNALS, Signals
+from ..algebra.scalars.numbers import read_number
+from ..algebra.scalars.polynomials import ONE, exact_quotient, product
+from ..algebra.scalars.variable import Variable
+from ..algebra.symbolic.lags import fixed_time
 from ..aliases import Array, Floats, Shape
 from ..analysis.invariants import pole_polynomial
 from ..caching import cached_property
 from ..errors import InputError, SingularMatrixError
-from ..evaluation.solves import scale_free_condition, solve_each
 from ..inversion.dispatch import determinant
-from ..matrices.building import diagonal
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix
-from ..matrices.shapes import describe, require_square
-from ..matrices.signals import NO_SIGNALS, Signals
-from ..multivariate.dead_times import whole_samples
-from ..multivariate.lags import fixed_time
-from ..responses.simulator import read_reals
-from ..scalars.numbers import read_number
-from ..scalars.polynomials import ONE, exact_quotient, product
-from ..scalars.variable import Variable
+from ..inversion.division import invert
+from ..io.adapters.parameter_values import with_delays
+from ..models.connections import invert_system
+from ..models.value import cover
 from ..systems import interconnect
-from ..systems.division import invert, invert_system
+from ..systems.responses.simulator import read_reals
 from ..systems.system import System
-from ..values.base import cover
 from .dominance import describe_bands
 from .loop_block import Block
 

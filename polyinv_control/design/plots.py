@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
+from ..algebra.printing.figures import drawable, plain
 from ..aliases import Array, Floats
 from ..errors import InputError
-from ..printing.figures import drawable, plain
 
 _CURVE, _BAND, _CRITICAL, _FAINT = "#14508c", "#d98a1f", "#c0202a", "0.65"
 # This many outlined discs show the shape of a band without hiding its curve.

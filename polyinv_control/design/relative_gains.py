@@ -7,17 +7,17 @@ import scipy.linalg
 import scipy.optimize
 from flint import acb, acb_mat, arb
 
-from ..adapters.values import with_delays
+from ..algebra.matrices.exact_fraction import ExactFraction, from_ratios
+from ..algebra.scalars.numbers import read_number
+from ..algebra.scalars.polynomials import lowest_terms
+from ..algebra.scalars.precision import working_precision
 from ..aliases import Array, Floats
-from ..computed.questions import transfer_structure
-from ..computed.screen.any_shape import warn_of_noise_in
-from ..computed.screen.noise import DOUBTFUL_GAIN
+from ..analysis.nonsquare.generalized_inverses import pseudo_inverse, regular_part
 from ..errors import warn
-from ..matrices.exact_fraction import ExactFraction, from_ratios
-from ..nonsquare.inverses import pseudo_inverse, regular_part
-from ..scalars.numbers import read_number
-from ..scalars.polynomials import lowest_terms
-from ..scalars.precision import working_precision
+from ..io.adapters.parameter_values import with_delays
+from ..tolerance.questions import transfer_structure
+from ..tolerance.screen.noise import DOUBTFUL_GAIN
+from ..tolerance.screen.rank_noise import warn_of_noise_in
 from .compensators import lowest_frequency, regular
 from .plant import Plant
 from .sampled_array import read_frequencies

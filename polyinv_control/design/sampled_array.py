@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.evaluation.solves import solve_each
 from ..aliases import Array, Floats
 from ..caching import cached_property
 from ..errors import InputError, warn
-from ..evaluation.solves import solve_each
-from ..responses.simulator import read_reals
+from ..systems.responses.simulator import read_reals
 from . import dominance
 from .contour import Contour, refine, turns_sharply
 from .dominance import SIDES, describe_bands

@@ -8,12 +8,12 @@ from flint import fmpq_poly
 from scipy.sparse import csgraph, csr_array
 from sympy.combinatorics import Permutation
 
+from ..algebra.matrices.building import zeros
+from ..algebra.matrices.exact_matrix import ExactMatrix, from_packed, from_table
+from ..algebra.matrices.packing import NumberArray
+from ..algebra.matrices.ranks import is_surely_nonsingular
+from ..algebra.scalars.polynomials import ONE, ZERO, product
 from ..aliases import Array
-from ..matrices.building import zeros
-from ..matrices.exact_matrix import ExactMatrix, from_packed, from_table
-from ..matrices.packing import NumberArray
-from ..matrices.ranks import is_surely_nonsingular
-from ..scalars.polynomials import ONE, ZERO, product
 from .problem import Problem, Solution
 
 # It gets all the blocks of a call together, so that it can tell how long they will take.

@@ -9,17 +9,17 @@ from functools import partial, reduce
 from flint import fmpq_poly
 
 from .. import limits
+from ..algebra.matrices.building import is_identity
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.matrices.packing import NumberArray
+from ..algebra.matrices.shapes import describe, require_square
+from ..algebra.scalars.variable import Variable
 from ..engines.blas import single_threaded_blas
 from ..engines.choice import open_engine
 from ..engines.long_work import FASTER_WITH_TOL, announce
 from ..engines.mpi import shared_failures
 from ..errors import InputError, SingularMatrixError
-from ..matrices.building import is_identity
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix
-from ..matrices.packing import NumberArray
-from ..matrices.shapes import describe, require_square
-from ..scalars.variable import Variable
 from .decoupling import solve_by_blocks
 from .problem import Problem, Solution
 from .selection import choose_solver, expected_seconds

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq_poly
 
+from ..algebra.matrices.building import identity
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.matrices.packing import NumberArray
 from ..aliases import Array, Shape
 from ..caching import cached_property
-from ..matrices.building import identity
-from ..matrices.exact_matrix import ExactMatrix
-from ..matrices.packing import NumberArray
-from .modular.decimals import ScaledDecimals
+from .scaled_decimals import ScaledDecimals
 
 # The sizes only feed rough estimates of cost, for which a few entries of a row suffice.
 _SAMPLED_ENTRIES = 4

@@ -23,9 +23,9 @@ from .methods import (
     pencil,
     pokorna,
 )
-from .modular import by_primes
 from .modular.primes import OutOfPrimesError
 from .problem import Problem, Solution
+from .recurrences import by_primes
 from .recurrences.recurrence import Recurrence
 
 ARITHMETICS = ("exact", "float")

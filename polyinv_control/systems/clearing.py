@@ -7,8 +7,8 @@ quotients, the unknowns stay as they are; otherwise the outputs join them.
 
 from typing import Any
 
-from ..matrices.building import identity, zeros
-from ..multivariate.building import as_polynomial, block, is_polynomial
+from ..algebra.matrices.building import identity, zeros
+from ..algebra.unification import as_polynomial, block, is_polynomial
 from .coprime import left_fraction
 from .description import Description
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from flint import fmpz_mpoly
 
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.symbolic.quotient import Quotient, by_powers, degree, irreducible
+from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ..algebra.unification import block
+from ..analysis.nonsquare.congruences import clearing_vectors
 from ..errors import warn
-from ..matrices.exact_fraction import ExactFraction
-from ..multivariate.building import block
-from ..multivariate.matrix import SymbolicMatrix
-from ..multivariate.quotient import Quotient, by_powers, degree, irreducible
-from .congruences import clearing_vectors
 from .description import Description
 
 Row = list[Quotient]

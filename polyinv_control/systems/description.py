@@ -7,6 +7,18 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 from flint import fmpq_poly
 
+from ..algebra.matrices.building import block, identity, is_identity, zeros
+from ..algebra.matrices.exact_fraction import ExactFraction
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.matrices.ranks import is_surely_nonsingular
+from ..algebra.matrices.shapes import describe, require_square
+from ..algebra.matrices.signals import Labels
+from ..algebra.scalars.polynomials import ONE, exact_quotient, monic
+from ..algebra.scalars.variable import Variable
+from ..algebra.symbolic.domain import Ring
+from ..algebra.symbolic.substitution import at_a_point
+from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix, lifted
+from ..algebra.unification import ring_of, unified
 from ..aliases import Array, Shape, Timebase
 from ..analysis.eigenvalues import eigenvalue_estimates
 from ..analysis.factors import irreducible_factors
@@ -14,19 +26,7 @@ from ..analysis.invariants import local_part, pole_polynomial, smith_zeros, zero
 from ..caching import cached_property
 from ..errors import InputError, SingularMatrixError
 from ..inversion.dispatch import DEFAULTS, Options, determinant, divide
-from ..matrices.building import block, identity, is_identity, zeros
-from ..matrices.exact_fraction import ExactFraction
-from ..matrices.exact_matrix import ExactMatrix
-from ..matrices.ranks import is_surely_nonsingular
-from ..matrices.shapes import describe, require_square
-from ..matrices.signals import Labels
-from ..multivariate.building import ring_of, unified
-from ..multivariate.matrix import SymbolicMatrix, lifted
-from ..multivariate.ring import Ring
-from ..multivariate.substitution import at_a_point
-from ..parametric import division as symbolic
-from ..scalars.polynomials import ONE, exact_quotient, monic
-from ..scalars.variable import Variable
+from ..inversion.symbolic import blockwise as symbolic
 
 SINGULAR = "A is singular: its determinant is identically zero, so the system is not regular"
 

@@ -7,11 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.matrices.building import identity, zeros
+from ..algebra.matrices.shapes import (
+    describe,
+    require_addable,
+    require_multipliable,
+    require_square,
+)
+from ..algebra.matrices.signals import unknown_names
+from ..algebra.unification import block
 from ..errors import InputError, SingularMatrixError
-from ..matrices.building import identity, zeros
-from ..matrices.shapes import describe, require_addable, require_multipliable, require_square
-from ..matrices.signals import unknown_names
-from ..multivariate.building import block
 from .description import Description, Polynomials, aligned
 
 ILL_POSED = "the loop is ill-posed: I - sign·K·G is singular at every frequency"

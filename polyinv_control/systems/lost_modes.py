@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 import sympy
 from flint import fmpq_poly, fmpz_mpoly
 
+from ..algebra.printing.reports import list_roots
+from ..algebra.scalars.polynomials import exact_quotient, product
+from ..algebra.symbolic.domain import Ring
+from ..algebra.symbolic.quotient import Quotient, degree, irreducible
+from ..algebra.symbolic.substitution import polynomial_at_a_point
+from ..algebra.symbolic.writing import write_quotient
 from ..aliases import Array
 from ..analysis.roots import is_stable, roots
 from ..errors import warn
-from ..multivariate.quotient import Quotient, degree, irreducible
-from ..multivariate.ring import Ring
-from ..multivariate.substitution import polynomial_at_a_point
-from ..multivariate.writing import write_quotient
-from ..printing.tables import list_roots
-from ..scalars.polynomials import exact_quotient, product
 from .description import Description
 
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..algebra.matrices.building import block, identity
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.printing.reports import MOST_ROOTS, list_roots, tabulate
+from ..algebra.printing.streams import printable
 from ..aliases import Array
 from ..analysis.infinity import degrees_at_infinity
 from ..analysis.invariants import normal_rank
 from ..analysis.roots import is_stable, roots
 from ..analysis.structure import pole_orders, rational_degrees_at_infinity, zero_orders
-from ..matrices.building import block, identity
-from ..matrices.exact_matrix import ExactMatrix
-from ..printing.streams import printable
-from ..printing.tables import MOST_ROOTS, list_roots, tabulate
 from .description import Description
 
 

@@ -10,17 +10,17 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from .. import limits
+from ..algebra.evaluation.extended import SplitMatrix
+from ..algebra.evaluation.refinement import Refined, Refiner
+from ..algebra.evaluation.solves import FLOAT_TOLERANCE, is_accurate, solve_at
+from ..algebra.evaluation.sums import POLE, evaluate_ratio
+from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.scalars.long_calls import interruptibly
+from ..algebra.scalars.numbers import binary_value, nearest_float
 from ..aliases import Array
 from ..engines.blas import single_threaded_blas
 from ..engines.long_work import Pace, announce
 from ..errors import warn
-from ..evaluation.extended import SplitMatrix
-from ..evaluation.refinement import Refined, Refiner
-from ..evaluation.solves import FLOAT_TOLERANCE, is_accurate, solve_at
-from ..evaluation.sums import POLE, evaluate_ratio
-from ..matrices.exact_matrix import ExactMatrix
-from ..scalars.long_calls import interruptibly
-from ..scalars.numbers import binary_value, nearest_float
 from .description import Description
 
 _SMALL = 30  # unknowns; up to here one batched solve with a full error bound is the quickest

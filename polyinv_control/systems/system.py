@@ -6,19 +6,19 @@ from typing import Any
 
 import sympy
 
+from ..algebra.evaluation.solves import FLOAT_TOLERANCE
+from ..algebra.matrices.building import identity
+from ..algebra.matrices.signals import NO_SIGNALS, Signals, read_unknowns
+from ..algebra.scalars.variable import Variable, read_timebase
+from ..algebra.symbolic.domain import Ring
+from ..algebra.symbolic.quotient import degree
+from ..algebra.symbolic.substitution import Substitution
+from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ..algebra.symbolic.writing import write_quotient
+from ..algebra.unification import is_polynomial, narrowed, parameters_of, ring_of
 from ..aliases import Array, Shape
 from ..errors import InputError, SingularMatrixError, lacking_rational, lacking_values
-from ..evaluation.solves import FLOAT_TOLERANCE
 from ..inversion.dispatch import DEFAULTS, Options
-from ..matrices.building import identity
-from ..matrices.signals import NO_SIGNALS, Signals, read_unknowns
-from ..multivariate.building import is_polynomial, narrowed, parameters_of, ring_of
-from ..multivariate.matrix import SymbolicMatrix
-from ..multivariate.quotient import degree
-from ..multivariate.ring import Ring
-from ..multivariate.substitution import Substitution
-from ..multivariate.writing import write_quotient
-from ..scalars.variable import Variable, read_timebase
 from .clearing import polynomial_parts
 from .coprime import left_fraction
 from .description import Description

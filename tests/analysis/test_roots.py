@@ -9,14 +9,14 @@ from flint import ctx, fmpq, fmpq_poly, fmpz_mat
 
 import polyinv_control as pc
 from polyinv_control.analysis import roots as roots_module
+from polyinv_control.analysis.aberth import refined_roots
 from polyinv_control.analysis.eigenvalues import eigenvalue_estimates
 from polyinv_control.analysis.factors import irreducible_factors
-from polyinv_control.analysis.refinement import refined_roots
 from polyinv_control.analysis.roots import count_roots, forget_roots, is_stable, roots
 from polyinv_control.engines import long_work
 from polyinv_control.errors import LongWorkWarning, RangeError
 from polyinv_control.inversion.dispatch import determinant
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 s = fmpq_poly([0, 1])
 TINY = fmpq(1, 10**30)

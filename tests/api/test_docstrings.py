@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import polyinv_control as pc
-from polyinv_control.matrices.exact_fraction import ExactFraction
-from polyinv_control.matrices.exact_matrix import ExactMatrix
+from polyinv_control.algebra.matrices.exact_fraction import ExactFraction
+from polyinv_control.algebra.matrices.exact_matrix import ExactMatrix
 
 DOCS = Path(__file__).parents[2] / "docs"
 REFERENCE = runpy.run_path(str(DOCS / "api.py"))

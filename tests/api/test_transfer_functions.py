@@ -11,7 +11,7 @@ from oracles import METHODS, caught_warnings, exact_transfer, response_error, s,
 from shared_data import MODELS, build
 
 import polyinv_control as pc
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 import polyinv_control as pc
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 FOLDER = Path(__file__).resolve().parents[1] / "data" / "release-0.2.0"
 s, m, k = sympy.symbols("s m k")

@@ -15,13 +15,13 @@ import pytest
 import sympy
 
 import polyinv_control as pc
+from polyinv_control.algebra.matrices.exact_matrix import ExactMatrix
+from polyinv_control.algebra.scalars import long_calls
+from polyinv_control.algebra.scalars.long_calls import interruptibly
 from polyinv_control.analysis.roots import forget_roots
 from polyinv_control.engines import locks
 from polyinv_control.errors import EngineError
 from polyinv_control.inversion import dispatch
-from polyinv_control.matrices.exact_matrix import ExactMatrix
-from polyinv_control.scalars import long_calls
-from polyinv_control.scalars.long_calls import interruptibly
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")

@@ -5,11 +5,11 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from polyinv_control.algebra.matrices.exact_matrix import from_packed
+from polyinv_control.algebra.matrices.packing import NumberArray
+from polyinv_control.algebra.scalars.decimals import shortest_decimals
 from polyinv_control.inversion import dispatch
 from polyinv_control.inversion.problem import Problem
-from polyinv_control.matrices.exact_matrix import from_packed
-from polyinv_control.matrices.packing import NumberArray
-from polyinv_control.scalars.decimals import shortest_decimals
 
 COUNT = 20_000
 RNG = np.random.default_rng(0)

@@ -23,7 +23,7 @@ from shared_data import MODELS, is_square, matrix, size
 import polyinv_control as pc
 from polyinv_control.inversion.methods import buslowicz
 from polyinv_control.inversion.recurrences import leverrier
-from polyinv_control.values.base import core_of, cover
+from polyinv_control.models.value import core_of, cover
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -9,16 +9,16 @@ from oracles import METHODS
 from scipy.linalg import block_diag
 
 import polyinv_control as pc
+from polyinv_control.algebra.matrices.exact_fraction import ExactFraction
+from polyinv_control.algebra.matrices.exact_matrix import from_packed, from_table
+from polyinv_control.algebra.matrices.packing import NumberArray
 from polyinv_control.engines import long_work
 from polyinv_control.engines.base import Engine
 from polyinv_control.errors import LongWorkWarning
 from polyinv_control.inversion import dispatch, selection
 from polyinv_control.inversion.modular import remainders
 from polyinv_control.inversion.problem import Problem
-from polyinv_control.matrices.exact_fraction import ExactFraction
-from polyinv_control.matrices.exact_matrix import from_packed, from_table
-from polyinv_control.matrices.packing import NumberArray
-from polyinv_control.values.base import cover
+from polyinv_control.models.value import cover
 
 
 def pencil_of(A):

@@ -13,7 +13,7 @@ from polyinv_control.engines import channel
 from polyinv_control.engines.mpi import MpiEngine
 from polyinv_control.engines.progress import Progress
 from polyinv_control.inversion import dispatch, kernels
-from polyinv_control.inversion.modular import by_primes as driver
+from polyinv_control.inversion.recurrences import by_primes as driver
 from polyinv_control.inversion.recurrences.convolution import Multiplier
 
 rank, size = MPI.COMM_WORLD.rank, MPI.COMM_WORLD.size

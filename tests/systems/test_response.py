@@ -210,7 +210,7 @@ def test_a_nyquist_array_of_a_nearly_singular_plant_needs_no_determinant(no_dete
 
 @pytest.mark.parametrize("tol", [None, 1e-10])
 def test_a_stiff_model_is_realised_without_an_exact_modal_form(tol, monkeypatch):
-    monkeypatch.setattr("polyinv_control.realization.state_space.in_sections", None)
+    monkeypatch.setattr("polyinv_control.systems.realization.state_space.in_sections", None)
     size, normal = 40, np.random.default_rng(0).normal
     F = np.diag(np.logspace(-2, 6, size)) @ (normal(size=(size, size)) / 7 - 2 * np.eye(size))
     E = np.eye(size) + normal(size=(size, size)) / size

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...algebra.evaluation.solves import solve_each
 from ...aliases import Array, Floats
 from ...caching import cached_property
 from ...errors import InputError
-from ...evaluation.solves import solve_each
 from ..contour import Contour, highest_with_delay
 from ..dominance import SIDES, Band, diagonals, ratios
 from ..plant import Plant

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from ...algebra.scalars.polynomials import common_multiple, product
 from ...aliases import Array, Floats
 from ...analysis.roots import count_roots
 from ...errors import InputError
-from ...scalars.polynomials import common_multiple, product
 from ..contour import Contour, highest_with_delay, refine, total_lag, turns_sharply
 from ..loop_block import Block
 from ..plant import Plant

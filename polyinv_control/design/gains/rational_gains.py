@@ -15,15 +15,15 @@ from itertools import product as all_choices
 import numpy as np
 from flint import fmpq_poly
 
+from ...algebra.matrices.exact_fraction import ExactFraction, from_ratios
+from ...algebra.matrices.exact_matrix import UNNAMED
+from ...algebra.printing.reports import list_roots
+from ...algebra.scalars.numbers import nearest_float, read_number
+from ...algebra.scalars.polynomials import Ratio, lowest_terms
 from ...aliases import Array, Floats
 from ...analysis.invariants import pole_polynomial
 from ...analysis.roots import count_roots, is_stable, roots, to_half_plane
 from ...caching import cached_property
-from ...matrices.exact_fraction import ExactFraction, from_ratios
-from ...matrices.exact_matrix import UNNAMED
-from ...printing.tables import list_roots
-from ...scalars.numbers import nearest_float, read_number
-from ...scalars.polynomials import Ratio, lowest_terms
 from ..contour import feature_grid, feature_range, refine
 from ..dominance import SIDES
 from ..plant import Plant

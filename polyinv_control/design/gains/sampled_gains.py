@@ -15,8 +15,8 @@ import numpy as np
 from ...aliases import Array, Floats
 from ...analysis.roots import count_roots, roots
 from ...caching import cached_property
-from ...delays.poles import closed_half_plane_poles
 from ...errors import InputError
+from ...systems.delay_poles import closed_half_plane_poles
 from ..contour import MOST_POINTS, Contour, feature_grid, feature_range, lies_on_axis, refine
 from ..dominance import SIDES, Band, diagonals, radii, ratios
 from ..plant import Plant

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from ...algebra.scalars.numbers import read_decimal, read_number
+from ...algebra.scalars.polynomials import ONE, Ratio, X, lowest_terms
 from ...aliases import Array
-from ...scalars.numbers import read_decimal, read_number
-from ...scalars.polynomials import ONE, Ratio, X, lowest_terms
 
 KINDS = ("P", "PI", "PID")
 FILTER = 10  # the derivative levels off at this multiple of its corner, as is usual

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ...algebra.printing.reports import tabulate
+from ...algebra.printing.streams import printable
 from ...aliases import Array, Floats
 from ...analysis.roots import is_stable
 from ...errors import InputError
-from ...printing.streams import printable
-from ...printing.tables import tabulate
 from ..contour import MOST_POINTS, feature_range
 from ..dominance import SCALED, SIDES
 from ..gains.modelled_gains import envelope_above

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...algebra.matrices.exact_fraction import ExactFraction, from_ratios
+from ...algebra.printing.reports import list_roots
+from ...algebra.scalars.polynomials import ONE, ZERO, Ratio
+from ...algebra.scalars.variable import Variable
 from ...aliases import Timebase
 from ...analysis.roots import is_stable, roots
 from ...errors import InputError, warn
-from ...matrices.exact_fraction import ExactFraction, from_ratios
-from ...printing.tables import list_roots
-from ...realization.sampling import substituted_fraction
-from ...responses.simulator import read_reals
-from ...scalars.polynomials import ONE, ZERO, Ratio
-from ...scalars.variable import Variable
-from ...values.base import cover
+from ...models.value import cover
+from ...systems.realization.sampling import substituted_fraction
+from ...systems.responses.simulator import read_reals
 from ..contour import corner_range
 from ..loop_block import Block
 from ..plant import Plant

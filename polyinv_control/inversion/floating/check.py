@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, acb_mat, acb_poly
 
+from ...algebra.evaluation.solves import at_points, scale_free_condition, solve_each
+from ...algebra.evaluation.sums import EPSILON, scaled_powers
+from ...algebra.scalars.precision import working_precision
 from ...aliases import Array, Floats
-from ...evaluation.solves import at_points, scale_free_condition, solve_each
-from ...evaluation.sums import EPSILON, scaled_powers
-from ...scalars.precision import working_precision
 from ..methods.fft import singular_adjugates
 from .scaling import ScaledProblem
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ... import limits
+from ...algebra.matrices.building import zeros
+from ...algebra.matrices.reduction import determinant_degree, reduce_rows
+from ...algebra.scalars.polynomials import ZERO
 from ...aliases import Floats
 from ...engines.base import Engine
 from ...errors import RangeError, warn
-from ...matrices.building import zeros
-from ...matrices.reduction import determinant_degree, reduce_rows
-from ...scalars.polynomials import ZERO
 from ..problem import Problem, Solution
 from ..recurrences.fields import Field
 from ..recurrences.recurrence import Recurrence, with_borders

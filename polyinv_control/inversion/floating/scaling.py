@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq_poly
 
+from ...algebra.evaluation.solves import scale_free_condition, solve_each
+from ...algebra.matrices.exact_matrix import ExactMatrix, from_packed, from_table
+from ...algebra.matrices.packing import NumberArray
+from ...algebra.scalars.numbers import binary_value
 from ...aliases import Array, Floats
-from ...evaluation.solves import scale_free_condition, solve_each
-from ...matrices.exact_matrix import ExactMatrix, from_packed, from_table
-from ...matrices.packing import NumberArray
-from ...scalars.numbers import binary_value
 from ..problem import Problem
 
 # Below this condition a determinant keeps about six digits, which is ample to choose a scale.

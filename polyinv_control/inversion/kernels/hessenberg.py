@@ -12,8 +12,8 @@ and then the bits of each p - 2.
 
 from typing import Any
 
+from ...algebra.matrices.packing import LIMB_BITS
 from ...aliases import Array
-from ...matrices.packing import LIMB_BITS
 from .lanes import (
     ALL_LANES,
     LANES,

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ...algebra.matrices.packing import LIMB_BITS
 from ...aliases import Array
-from ...matrices.packing import LIMB_BITS
 from .lanes import LANES, ROUNDER, kernel, load, multiply_add, reduce, splat, store, vectors
 
 _BASE = float(1 << LIMB_BITS)

@@ -14,7 +14,7 @@ from typing import Any
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.serialize import dumps
 
-from ...matrices.packing import LIMB_BITS
+from ...algebra.matrices.packing import LIMB_BITS
 
 
 def keep_on_disk(dispatcher: Any) -> None:

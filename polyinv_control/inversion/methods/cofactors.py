@@ -3,12 +3,12 @@
 import numpy as np
 from flint import fmpq_poly, fmpz_poly
 
+from ...algebra.matrices.building import zeros
+from ...algebra.matrices.exact_matrix import from_packed, from_table
+from ...algebra.matrices.packing import NumberArray
+from ...algebra.scalars.polynomials import ONE, ZERO
 from ...aliases import Array, Table
 from ...engines.base import Engine
-from ...matrices.building import zeros
-from ...matrices.exact_matrix import from_packed, from_table
-from ...matrices.packing import NumberArray
-from ...scalars.polynomials import ONE, ZERO
 from ..problem import Problem, Solution
 
 LARGEST_SIZE = 3

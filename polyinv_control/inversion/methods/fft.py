@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...algebra.evaluation.solves import solve_each
 from ...aliases import Array, Floats
 from ...engines.base import Engine
-from ...evaluation.solves import solve_each
 from ..recurrences.fields import Field
 from ..recurrences.leverrier import Adjugate
 from ..recurrences.points import through_points

@@ -10,11 +10,11 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from ...algebra.matrices.building import zeros
+from ...algebra.matrices.exact_matrix import from_table
+from ...algebra.scalars.polynomials import ZERO, integer_scale
 from ...engines.base import Engine, even_ranges
 from ...engines.stopping import checkpoint
-from ...matrices.building import zeros
-from ...matrices.exact_matrix import from_table
-from ...scalars.polynomials import ZERO, integer_scale
 from ..problem import Problem, Solution
 
 Row = list[fmpz_poly]

@@ -13,14 +13,14 @@ from functools import partial
 import numpy as np
 from flint import fmpq
 
+from ...algebra.matrices.building import zeros
+from ...algebra.matrices.constant import dependencies
+from ...algebra.matrices.exact_matrix import ExactMatrix, from_table
+from ...algebra.matrices.packing import highest_powers
+from ...algebra.matrices.reduction import reduce_columns
+from ...algebra.scalars.polynomials import ONE, ZERO
 from ...aliases import Floats
 from ...engines.base import Engine, Team
-from ...matrices.building import zeros
-from ...matrices.constant import dependencies
-from ...matrices.exact_matrix import ExactMatrix, from_table
-from ...matrices.packing import highest_powers
-from ...matrices.reduction import reduce_columns
-from ...scalars.polynomials import ONE, ZERO
 from ..problem import Problem, Solution
 from ..recurrences.fields import Field
 from ..recurrences.leverrier import Adjugate

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import limits
+from ...algebra.matrices.building import zeros
+from ...algebra.matrices.packing import LIMB_BITS
+from ...algebra.scalars.polynomials import ZERO
 from ...aliases import Array, Floats
 from ...engines.base import Engine, even_ranges
 from ...engines.stopping import checkpoint
-from ...matrices.building import zeros
-from ...matrices.packing import LIMB_BITS
-from ...scalars.polynomials import ZERO
 from .. import kernels
 from ..kernels.pencil_status import DIVERGED, DONE, NO_ROOM
 from ..modular.integers import IntegerMatrix, IntegerProblem

@@ -7,13 +7,13 @@ import numpy as np
 from flint import fmpq
 
 from ... import limits
+from ...algebra.matrices.exact_matrix import ExactMatrix
+from ...algebra.matrices.packing import LIMB_BITS, highest_powers, to_limbs
+from ...algebra.scalars.polynomials import integer_scale
 from ...aliases import Array, Floats
 from ...caching import cached_property
-from ...matrices.exact_matrix import ExactMatrix
-from ...matrices.packing import LIMB_BITS, highest_powers, to_limbs
-from ...scalars.polynomials import integer_scale
 from ..problem import Problem
-from .decimals import ScaledDecimals
+from ..scaled_decimals import ScaledDecimals
 
 _UNIT = fmpq(1)
 _LIMBS_PER_SUM = 32  # a limb times a residue is below 2^47

@@ -7,12 +7,12 @@ import numpy as np
 from flint import fmpq_poly, fmpz, fmpz_poly
 
 from ... import limits
+from ...algebra.matrices.exact_matrix import from_packed, from_table
+from ...algebra.matrices.packing import LimbArray, from_limbs, to_limbs
+from ...algebra.scalars.double_double import with_exponents
 from ...aliases import Array, Floats
 from ...engines.base import Engine, Transfer, even_ranges
 from ...engines.long_work import FEWER_DIGITS, announce
-from ...matrices.exact_matrix import from_packed, from_table
-from ...matrices.packing import LimbArray, from_limbs, to_limbs
-from ...scalars.double_double import with_exponents
 from .. import kernels
 from ..problem import Solution
 from .integers import IntegerProblem

@@ -3,9 +3,9 @@
 import numpy as np
 from flint import nmod_mat
 
+from ...algebra.matrices.packing import highest_powers
 from ...aliases import Array, Floats
 from ...errors import CheckError
-from ...matrices.packing import highest_powers
 from ..modular.primes import point_offset, root_of_unity
 
 # Products are taken in slices of this many rows, which bounds the temporary arrays.

@@ -20,7 +20,7 @@ from polyinv_control.inversion.kernels.lanes import kernel
 
 WITHOUT_NUMBA = """
 import numpy as np, polyinv_control as pc
-from polyinv_control.inversion.modular import by_primes
+from polyinv_control.inversion.recurrences import by_primes
 by_primes._COMPILED_RESIDUES = 0  # so that the recurrences ask for the compiled combination
 A = pc.PolyMatrix.from_coefficients(np.random.default_rng(0).integers(-99, 99, (9, 12, 12)))
 expected = pc.adj_det(A, method="gauss-jordan")

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from polyinv_control.algebra.matrices.exact_matrix import from_coefficients
 from polyinv_control.engines.base import Engine
 from polyinv_control.inversion.methods import cofactors, gauss_jordan
 from polyinv_control.inversion.problem import Problem
-from polyinv_control.matrices.exact_matrix import from_coefficients
 
 
 def assert_solves(problem):

@@ -19,7 +19,7 @@ from polyinv_control.inversion.methods import interpolation
 from polyinv_control.inversion.modular import primes as prime_choice
 from polyinv_control.inversion.modular.integers import IntegerProblem
 from polyinv_control.inversion.problem import Problem
-from polyinv_control.values.base import core_of
+from polyinv_control.models.value import core_of
 
 
 def first_field(A):

@@ -10,12 +10,12 @@ from flint import fmpq_mat, fmpq_poly, fmpz_mat
 from oracles import decimal
 
 import polyinv_control as pc
+from polyinv_control.algebra.matrices.exact_matrix import from_coefficients
 from polyinv_control.engines.base import Engine
 from polyinv_control.inversion import dispatch, kernels
 from polyinv_control.inversion.methods import gauss_jordan, interpolation, pencil
 from polyinv_control.inversion.modular.primes import choose_primes
 from polyinv_control.inversion.problem import Problem
-from polyinv_control.matrices.exact_matrix import from_coefficients
 
 
 def assert_solves(A, B=None, C=None):

@@ -1,0 +1,1 @@
+"""Exact numbers, polynomials and matrices, and the domain that says what their coefficients are."""

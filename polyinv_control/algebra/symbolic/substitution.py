@@ -1,0 +1,125 @@
+"""Giving parameters values: numbers, or quotients in other parameters."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly
+
+from ... import limits
+from ...errors import LimitError, SingularMatrixError
+from ..matrices.exact_matrix import ExactMatrix
+from .domain import Ring
+from .lags import lags_for
+from .quotient import Quotient, composed
+from .symbolic_matrix import SymbolicMatrix
+from .writing import write_quotient
+
+# The powers of this primitive root of that prime follow no pattern that a model could share.
+_SCRAMBLER, _POINT_RANGE = 16807, 2**31 - 1
+
+
+class Substitution:
+    """All at once, so that two parameters can change places. The values lie in `ring`."""
+
+    def __init__(self, ring: Ring, values: Mapping[str, Quotient]) -> None:
+        self._source, self._values = ring, values
+        self._rationals = fmpq_mpoly_ctx.get(ring.context.names(), "lex")
+        self._numbers = {
+            ring.indices[name]: fmpq(x.top.leading_coefficient(), x.bottom.leading_coefficient())
+            for name, x in values.items()
+            if x.top.is_constant() and x.bottom.is_constant()
+        }
+        self._last: tuple[fmpz_mpoly, Quotient] | None = None
+        self._ring = ring
+        given = {ring.indices[name]: value for name, value in values.items()}
+        self._images = [given.get(k, ring.generator(k)) for k in range(ring.context.nvars())]
+        if any(name in values for lag in ring.lags for name, _ in lag.base):
+            self._move_lags()
+        self.ring = self._ring.with_cancelled(
+            self._entry(Quotient.of(x)).top for x in ring.cancelled
+        )
+        """That of the results."""
+
+    def _move_lags(self) -> None:
+        ring = self._source
+        times = [ring.read_time(self._entry(ring.length({x.base: x.unit}))) for x in ring.lags]
+        lags = (
+            new._replace(longest=new.unit * old.longest / old.unit)
+            for old, time in zip(ring.lags, times, strict=True)
+            for new in lags_for(time)
+        )
+        self._ring = replace(ring, lags=()).with_lags(lags)
+        kept = self._images[: -len(ring.lags)]
+        self._images = [*map(self._ring.adopt, kept), *map(self._ring.delay, times)]
+        self._last, self._numbers = None, {}
+
+    def __str__(self) -> str:
+        return ", ".join(
+            f"{name} = {write_quotient(self._source, x)}" for name, x in self._values.items()
+        )
+
+    def apply(self, matrix: SymbolicMatrix) -> SymbolicMatrix:
+        """The matrix with these values, in lowest terms again."""
+        rows = [[self._entry(self._source.adopt(x)) for x in row] for row in matrix.rows]
+        return replace(matrix, ring=self.ring.in_variable(matrix.variable), rows=rows)
+
+    def _entry(self, entry: Quotient) -> Quotient:
+        if not entry:
+            return self._ring.zero
+        # Neighbouring entries of a transfer matrix mostly share their long denominator.
+        if self._last is None or self._last[0] != entry.bottom:
+            self._last = entry.bottom, self._polynomial(entry.bottom)
+        if not self._last[1]:
+            raise SingularMatrixError(
+                f"the model is singular at {self}: the denominator "
+                f"{write_quotient(self._source, Quotient.of(entry.bottom))[:200]} becomes zero"
+            )
+        return self._polynomial(entry.top) / self._last[1]
+
+    def _polynomial(self, polynomial: fmpz_mpoly) -> Quotient:
+        if polynomial.is_constant():
+            return self._ring.adopt(Quotient.of(polynomial))
+        degrees = polynomial.degrees()
+        for name, value in self._values.items():
+            for part in (value.top, value.bottom):
+                if _power_bits(part, int(degrees[self._ring.indices[name]])) > limits.VALUE_BITS:
+                    raise LimitError(
+                        f"a power of {name} would exceed the limit, {limits.VALUE_BITS} bits"
+                    )
+        if len(self._numbers) < len(self._values):
+            return composed(polynomial, self._images)
+        terms = fmpq_mpoly(polynomial, self._rationals).subs(self._numbers).to_dict()
+        scale, context = fmpz(math.lcm(*(int(x.q) for x in terms.values()))), self._ring.context
+        top = context.from_dict({powers: (value * scale).p for powers, value in terms.items()})
+        return Quotient(top, context.constant(scale))
+
+
+def _power_bits(base: fmpz_mpoly, count: int) -> int:
+    if count < 2 or not base:
+        return 0
+    dense = math.prod(count * int(degree) + 1 for degree in base.degrees())
+    terms = min(math.comb(count + len(base) - 1, count), dense)
+    return terms * count * int(sum(map(abs, base.coeffs())).bit_length())
+
+
+def at_a_point(
+    matrix: SymbolicMatrix, point: int = 0, *, without_delays: bool = False
+) -> ExactMatrix:
+    """A polynomial matrix at arbitrary whole values of all parameters and lags.
+
+    What holds there mostly holds for all values. `point` numbers several such points.
+    """
+    generators = range(1, matrix.ring.context.nvars())
+    values = {k: pow(_SCRAMBLER, k + 100 * point + 2, _POINT_RANGE) for k in generators}
+    values.update(dict.fromkeys(matrix.ring.lag_indices if without_delays else (), 1))
+    rows = [
+        [x and Quotient(x.top.subs(values), x.bottom.subs(values)) for x in row]
+        for row in matrix.rows
+    ]
+    return replace(matrix, rows=rows).fraction().top
+
+
+def polynomial_at_a_point(ring: Ring, polynomial: fmpz_mpoly) -> fmpq_poly:
+    """The same for one polynomial. The values are positive."""
+    return at_a_point(SymbolicMatrix.of(ring, [[Quotient.of(polynomial)]])).entry(0, 0)

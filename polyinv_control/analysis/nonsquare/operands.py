@@ -1,0 +1,106 @@
+"""The matrices of a polynomial equation, brought to the left and to positive powers."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import reduce
+
+import sympy
+from flint import fmpq_poly
+
+from ...algebra.matrices.building import block
+from ...algebra.matrices.exact_fraction import ExactFraction, as_fraction
+from ...algebra.matrices.exact_matrix import ExactMatrix, from_table
+from ...algebra.matrices.shapes import describe
+from ...algebra.scalars.polynomials import X, monic, valuation
+from ...algebra.scalars.variable import Variable
+from ...errors import InputError
+from .common_divisors import left_divisor
+from .generalized_inverses import basic_solution
+
+
+@dataclass(frozen=True)
+class Operands:
+    """`matrices` are transposed if the user's stand on the right, and in 1/z if `is_backward`."""
+
+    matrices: list[ExactMatrix]
+    is_left: bool
+    is_backward: bool
+
+    @classmethod
+    def of(cls, given: Mapping[str, ExactFraction], is_left: bool) -> "Operands":
+        """From the user's, by their names."""
+        if len({G.shape[not is_left] for G in given.values()}) > 1:
+            shapes = ", ".join(f"{name} is {describe(G.shape)}" for name, G in given.items())
+            side, lines = ("left", "rows") if is_left else ("right", "columns")
+            raise InputError(
+                f'mismatched shapes: {shapes}; for side="{side}" they need equally many {lines}'
+            )
+        variable = reduce(Variable.merge, (G.variable for G in given.values()))
+        is_backward = any(G.least[1] != 1 for G in given.values())
+        parts = [_backward(G, name) if is_backward else G.least[0] for name, G in given.items()]
+        return cls(
+            [(x if is_left else x.T).in_variable(variable) for x in parts], is_left, is_backward
+        )
+
+    def restored(self, result: ExactMatrix) -> ExactMatrix | ExactFraction:
+        """In the user's terms."""
+        result, degree = result if self.is_left else result.T, max(result.degree, 0)
+        return ExactFraction(_reversed(result, degree), X**degree) if self.is_backward else result
+
+    def divisor(self) -> ExactMatrix:
+        """The greatest common one of the first two."""
+        return self._as_usual(left_divisor(block([self.matrices[:2]])))
+
+    def _as_usual(self, L: ExactMatrix) -> ExactMatrix:
+        """People write 1 - z^-1, which is not monic."""
+        if self.is_backward and L.shape == (1, 1) and (entry := L.entry(0, 0)):
+            return L.times(1 / entry[valuation(entry)])
+        return L
+
+    def why_unsolvable(self) -> str:
+        """For A, B and C that have no solution."""
+        L, C = self.divisor(), self.matrices[2]
+        side, lines = ("left", "columns") if self.is_left else ("right", "rows")
+        kind = "factor" if L.shape == (1, 1) else f"{side} divisor"
+        cause = (
+            f"there is no solution: A and B have the common {kind} {self._text(L)}, which does "
+            f"not divide C"
+        )
+        try:
+            lacking = basic_solution(as_fraction(L), as_fraction(C)).least[1]
+        except InputError:
+            return f"{cause}; the {lines} of C lie outside the span of those of A and B"
+        if L.shape == (1, 1) and lacking == monic(L.entry(0, 0)):
+            return f"{cause}. Make it a factor of C too, or cancel it"
+        return (
+            f"{cause}. C lacks the factor "
+            f"{self._text(self._as_usual(from_table([[lacking]], L.variable)))}"
+        )
+
+    def _text(self, matrix: ExactMatrix) -> str:
+        matrix = matrix if self.is_left else matrix.T
+        if self.is_backward:
+            matrix = matrix.in_variable(Variable(sympy.Symbol(f"{matrix.variable.shown}^-1")))
+        text = " ".join(re.sub(r"\^-1\^", "^-", repr(matrix)).split())
+        return text[1:-1] if matrix.shape == (1, 1) else text
+
+
+def _backward(G: ExactFraction, name: str) -> ExactMatrix:
+    (top, bottom), z = G.least, G.variable.shown
+    if bottom != X ** bottom.degree():
+        raise InputError(
+            f"{name} is no polynomial in {z} or in {z}^-1; coprime_fraction(G) gives the "
+            "polynomial numerator and denominator of a transfer matrix"
+        )
+    if G.excess > 0:
+        raise InputError(
+            f"{name} has a positive power of {z}, but negative ones occur too; write all matrices "
+            f"in {z}, or all in {z}^-1"
+        )
+    return _reversed(top, bottom.degree())
+
+
+def _reversed(matrix: ExactMatrix, degree: int) -> ExactMatrix:
+    """z^degree times the matrix at 1/z."""
+    return matrix.map(lambda entry: fmpq_poly([entry[k] for k in range(degree, -1, -1)]))

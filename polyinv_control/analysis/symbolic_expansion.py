@@ -1,0 +1,98 @@
+"""Laurent expansions with parameters, by the recurrence of `analysis/expansion.py`."""
+
+from numbers import Integral
+
+from flint import fmpq, fmpz_mpoly
+
+from .. import limits
+from ..algebra.printing.styles import SHORTEST, Style
+from ..algebra.symbolic.domain import Ring
+from ..algebra.symbolic.quotient import Quotient, by_powers
+from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ..engines.long_work import FEWER_PARAMETERS, Pace
+from ..errors import InputTypeError, LimitError
+from .expansion import first_powers, write_terms
+
+_MOST_TERMS = 1_000_000  # in one entry of one term; each further term would take seconds
+
+
+class _Series:
+    """That of one nonzero entry. Powers are counted from the dominant one, in steps of `step`."""
+
+    def __init__(self, ring: Ring, entry: Quotient, point: fmpq | None, step: int) -> None:
+        self._zero = ring.zero
+        (high, self._top), (low, self._bottom) = (
+            _from_dominant(ring, part, point, step) for part in (entry.top, entry.bottom)
+        )
+        self.order, self._terms = high - low, dict[int, Quotient]()
+
+    def term(self, index: int) -> Quotient:
+        if index < 0 or (len(self._bottom) == 1 and index not in self._top):
+            return self._zero
+        if index > limits.DEGREE:
+            raise LimitError(
+                f"with parameters, a term may be at most {limits.DEGREE} from the first"
+            )
+        with Pace(index + 1 - len(self._terms), "this term", FEWER_PARAMETERS) as pace:
+            for j in range(len(self._terms), index + 1):
+                earlier = (x * self._terms[j - k] for k, x in self._bottom.items() if 0 < k <= j)
+                term = (self._top.get(j, self._zero) - sum(earlier, self._zero)) / self._bottom[0]
+                if len(term.top) > _MOST_TERMS:
+                    raise LimitError(f"the formula passes {_MOST_TERMS} terms; {FEWER_PARAMETERS}")
+                self._terms[j] = term  # another thread would store the same
+                pace.advance()
+        return self._terms[index]
+
+
+def _from_dominant(
+    ring: Ring, polynomial: fmpz_mpoly, point: fmpq | None, step: int
+) -> tuple[int, dict[int, Quotient]]:
+    """The dominant power of s, or of s - point, and the coefficients by their distance from it."""
+    powers, scale = by_powers(polynomial), ring.one.top
+    if point:
+        shifted, highest = ring.context.gen(0) * point.q + point.p, max(powers)
+        powers = by_powers(
+            sum(x * shifted**k * point.q ** (highest - k) for k, x in powers.items())
+        )
+        scale = scale * point.q**highest
+    first = min(powers) if step > 0 else max(powers)
+    return first, {(k - first) * step: Quotient.of(x, scale) for k, x in powers.items()}
+
+
+class SymbolicExpansion:
+    """The terms H_k of a matrix about a point, or about infinity if that is None."""
+
+    def __init__(self, matrix: SymbolicMatrix, point: fmpq | None) -> None:
+        self.matrix, self.point, self.shape = matrix, point, matrix.shape
+        self._step = -1 if point is None else 1
+        self._series = [
+            [_Series(matrix.ring, x, point, self._step) if x else None for x in row]
+            for row in matrix.rows
+        ]
+        orders = (series.order for row in self._series for series in row if series)
+        self.order = min(orders, key=lambda order: order * self._step, default=0)
+        """The power of the first nonzero term."""
+
+    def term(self, k: int) -> SymbolicMatrix:
+        """Return the coefficient matrix of power k."""
+        if not isinstance(k, Integral):
+            raise InputTypeError(f"the index of a term must be a whole number, not {k!r}")
+        ring = self.matrix.ring
+        rows = [
+            [x.term((int(k) - x.order) * self._step) if x else ring.zero for x in row]
+            for row in self._series
+        ]
+        return SymbolicMatrix(ring, rows, self.shape)
+
+    def powers(self, terms: int) -> range:
+        """Return the powers of the first `terms` terms."""
+        return first_powers(self.order, self._step, terms)
+
+    def write(
+        self, terms: int, *, latex: bool = False, whole: bool = False, style: Style = SHORTEST
+    ) -> str:
+        """The first terms as text or LaTeX."""
+        texts = {
+            k: self.term(k).write(latex=latex, whole=whole, style=style) for k in self.powers(terms)
+        }
+        return write_terms(texts, latex)

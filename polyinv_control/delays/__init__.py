@@ -1,1 +1,0 @@
-"""Transfer matrices with dead times, on the multivariate core."""

@@ -1,0 +1,1 @@
+"""Determinants and quotients of matrices with parameters or dead times."""

@@ -1,0 +1,96 @@
+"""The user's values for parameters and for dead times, which may bring in new parameters."""
+
+import re
+from collections.abc import Container, Mapping
+from typing import Any
+
+import sympy
+
+from ...algebra.dead_times import delayed
+from ...algebra.matrices.checking import is_sequence
+from ...algebra.matrices.shapes import describe
+from ...algebra.symbolic.domain import Ring
+from ...algebra.symbolic.substitution import Substitution
+from ...algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, in_one_ring, lifted
+from ...algebra.unification import parameters_of, ring_of
+from ...errors import InputError, InputTypeError, warn
+from ...systems.system import System
+from ..language.mentions import NOT_PARAMETERS, Mentions
+from ..language.script import Scope
+from .literals import Literal
+
+_WITH_UNIT = re.compile(r"\s*[-+]?[0-9.]++(?:[eE][-+]?[0-9]+)?+ *([^\W\d]\w*)")
+
+
+def parameter_name(key: Any) -> str:
+    """From a name or a SymPy symbol."""
+    if not isinstance(key, str | sympy.Symbol):
+        raise InputTypeError(
+            f"a parameter is given by its name or its SymPy symbol, not by {key!r}"
+        )
+    return key if isinstance(key, str) else str(key.name)
+
+
+def ask_about_unit(text: str, new_names: Container[str]) -> None:
+    """A value such as 10k or 5 mH is a product with a parameter that nothing else mentions."""
+    if (found := _WITH_UNIT.match(text)) and found[1] in new_names:
+        warn(
+            f"in {found[0].strip()}, {found[1]} was read as a new parameter, not as a prefix or a "
+            "unit. Write a plain number such as 10e3, or confirm the product with *",
+            UserWarning,
+        )
+
+
+def substitute(x: Any, given: Mapping[Any, Any]) -> Any:
+    """A matrix or a system with numbers, or with text or SymPy expressions in parameters.
+
+    A name that the model never had is likely misspelt, unless all its parameters get values anyway.
+    """
+    values, ring = {parameter_name(key): value for key, value in given.items()}, ring_of(x)
+    own = [symbol.name for symbol in parameters_of(x)]
+    unknown = values.keys() - ring.indices.keys()
+    if str(x.variable.shown) in unknown:
+        raise InputError(
+            f"{x.variable.shown} is the variable, not a parameter; to evaluate, call the result"
+        )
+    if unknown and not values.keys() >= set(own):
+        raise InputError(
+            f"there is no parameter {min(unknown)}; the parameters are {', '.join(own)}"
+        )
+    if not (values := {name: x for name, x in values.items() if name not in unknown}):
+        return x
+    matrices = dict(zip(values, _read_formulas(values, ring), strict=True))
+    for name, matrix in matrices.items():
+        if matrix.shape != (1, 1) or matrix.degree > 0:
+            raise InputError(
+                f"the value of {name} must be one number, or an expression in parameters"
+            )
+    ring = matrices[min(matrices)].ring
+    substitution = Substitution(ring, {name: own.rows[0][0] for name, own in matrices.items()})
+    return x.substituted(substitution) if isinstance(x, System) else substitution.apply(x)
+
+
+def with_delays(G: AnyMatrix, delay: Any) -> Any:
+    """With the user's `delay=`, beside any dead times that it has."""
+    if is_sequence(delay) and not any(map(is_sequence, delay)):
+        if len(delay) != 1:
+            raise InputError(
+                f"delay must be one number or a {describe(G.shape)} matrix, like the plant"
+            )
+        delay = [list(delay)]
+    return delayed(G, _read_formulas({"delay": delay}, ring_of(G))[0])
+
+
+def _read_formulas(given: Mapping[str, Any], ring: Ring) -> list[SymbolicMatrix]:
+    """In a ring that has all their names. A new one can only be a parameter."""
+    literals = [Literal(x, name) for name, x in given.items()]
+    mentions = Mentions(ring.variable, [*ring.parameters], takes_lone_name=False, is_chosen=True)
+    for literal in literals:
+        mentions.add(literal.mentions)
+    for text in (x for x in given.values() if isinstance(x, str)):
+        ask_about_unit(text, set(mentions.undefined) - ring.indices.keys())
+    mentions.declared += map(sympy.Symbol, set(mentions.undefined) - set(NOT_PARAMETERS))
+    scope = Scope(ring=mentions.ring(is_state_space=True))
+    assert scope.ring is not None
+    nothing = SymbolicMatrix.of(ring.join(scope.ring), [])
+    return in_one_ring(nothing, *(lifted(literal.matrix(scope)) for literal in literals))[1:]

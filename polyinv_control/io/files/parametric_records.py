@@ -1,0 +1,102 @@
+"""The parameters and the matrices of JSON format versions 2 and 3; docs/saving.md describes it."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import sympy
+from flint import fmpz, fmpz_mpoly
+
+from ... import limits
+from ...algebra.scalars.numbers import read_number
+from ...algebra.scalars.variable import Variable
+from ...algebra.symbolic.domain import Ring
+from ...algebra.symbolic.lags import Lag
+from ...algebra.symbolic.quotient import Quotient
+from ...errors import InputError, LimitError
+
+_INTEGER = re.compile(r"-?[0-9]+")
+
+
+def symbol_record(symbol: sympy.Symbol) -> dict[str, Any]:
+    """Its name, and its assumptions if it has any."""
+    is_plain = symbol == sympy.Symbol(symbol.name)
+    return {"name": symbol.name, **({} if is_plain else {"assumptions": symbol.assumptions0})}
+
+
+def read_symbol(name: Any, assumptions: Any) -> sympy.Symbol:
+    """The symbol with this name and these assumptions."""
+    try:
+        return sympy.Symbol(name, **assumptions)
+    except (TypeError, ValueError, KeyError, AttributeError):
+        raise InputError(
+            f"the variable or parameter {name!r} or its assumptions cannot be read"
+        ) from None
+
+
+def lag_record(lag: Lag) -> dict[str, Any]:
+    """Its unit, the longest delay that was written with it, and the powers of its parameters."""
+    return {"unit": str(lag.unit), "longest": str(lag.longest), "powers": dict(lag.base)}
+
+
+def _read_lag(stored: Any, ring: Ring) -> Lag:
+    match stored:
+        case {"unit": str(unit), "longest": str(longest), "powers": dict(powers)} if all(
+            name in ring.indices and type(power) is int and 0 < abs(power) <= limits.DEGREE
+            for name, power in powers.items()
+        ):
+            lag = Lag(tuple(sorted(powers.items())), read_number(unit), read_number(longest))
+            if 0 < lag.unit <= lag.longest:
+                return lag
+    raise InputError('each lag must be such as {"unit": "1/2", "longest": "3", "powers": {"L": 1}}')
+
+
+def read_ring(stored: Any, lags: Any, variable: Variable) -> Ring:
+    """From the lists of parameters and of lags."""
+    if not isinstance(stored, list) or not all(isinstance(x, dict) and "name" in x for x in stored):
+        raise InputError('the parameters must be a list such as [{"name": "k"}, {"name": "m"}]')
+    symbols = tuple(read_symbol(x["name"], x.get("assumptions", {})) for x in stored)
+    if (ring := Ring.of(variable, symbols)).parameters != symbols:
+        raise InputError("the parameters must be sorted by name, each listed once")
+    own = tuple(_read_lag(x, ring) for x in (lags if isinstance(lags, list) else [None]))
+    if len(set(own)) < len(own):
+        raise InputError("a lag is listed twice")
+    ring.with_lags(own)  # checks their number
+    return replace(ring, lags=own)
+
+
+def entry_record(entry: Quotient) -> list[list[list[Any]]]:
+    """The terms of the numerator and those of the denominator."""
+    parts = entry.top, entry.bottom
+    return [[[str(value), *map(int, powers)] for powers, value in part.terms()] for part in parts]
+
+
+def read_entry(stored: Any, place: str, ring: Ring) -> Quotient:
+    """One entry, which need not be in lowest terms."""
+    if not isinstance(stored, list) or len(stored) != 2:
+        raise InputError(f"{place} must be a list of a numerator and a denominator")
+    top, bottom = (_polynomial(part, place, ring) for part in stored)
+    if not bottom:
+        raise InputError(f"{place} has a denominator of zero")
+    return Quotient.of(top, bottom)
+
+
+def _polynomial(stored: Any, place: str, ring: Ring) -> fmpz_mpoly:
+    count, terms = ring.context.nvars(), {}
+    for term in stored if isinstance(stored, list) else [None]:
+        match term:
+            case [str(value), *powers] if (
+                _INTEGER.fullmatch(value)
+                and len(powers) == count
+                and all(type(power) is int and power >= 0 for power in powers)
+                and tuple(powers) not in terms
+            ):
+                if max(powers) > limits.DEGREE:
+                    raise LimitError(f"{place}: a power is beyond the limit, {limits.DEGREE}")
+                terms[tuple(powers)] = fmpz(value)
+            case _:
+                raise InputError(
+                    f"{place}: each term must be a whole number in quotes and then {count} powers, "
+                    "and no powers may be listed twice"
+                )
+    return ring.context.from_dict(terms)

@@ -1,0 +1,82 @@
+"""The names that a text uses and does not define: constants, the variable, or mistakes."""
+
+from collections.abc import Collection
+
+from flint import fmpq
+
+from ...algebra.scalars.elementary import PI
+from ...algebra.scalars.numbers import NOT_FINITE, NOT_REAL
+from .context import Dialect
+from .functions import FUNCTIONS
+from .statements import targets
+from .terms import IMAGINARY_UNIT, Term, number
+from .tokens import Source, Statement, Token
+
+CONSTANTS: dict[str, Term] = {
+    **dict.fromkeys(("pi", "π"), number(PI)),
+    **dict.fromkeys(("i", "j"), IMAGINARY_UNIT),
+}
+_MATLAB_CONSTANTS = {**CONSTANTS, "eps": number(fmpq(1, 2**52))}
+_NEVER_VARIABLES = {
+    **dict.fromkeys(("nan", "NaN", "NAN", "inf", "Inf", "INF", "Infinity", "oo"), NOT_FINITE),
+    "J": f"define it, or write j for the imaginary unit; {NOT_REAL}",
+    **dict.fromkeys(("e", "E", "eps"), "define it as a decimal, write exp(1), or check the number"),
+    "I": f"write eye(n) for an identity; {NOT_REAL}",
+}
+_LISTED_NAMES = 20
+
+
+def constants_of(dialect: Dialect) -> dict[str, Term]:
+    """The names that have a value unless the text gives them another."""
+    return CONSTANTS if dialect == Dialect.TEXT else _MATLAB_CONSTANTS
+
+
+def is_mention(tokens: Statement, index: int) -> bool:
+    """Whether this token is a name, and not that of a field or of a named argument."""
+    if tokens[index].kind != "name" or tokens[index].text == "end":
+        return False
+    return not index or (tokens[index - 1].kind != "." and tokens[index + 1].kind != "=")
+
+
+def is_call(tokens: Statement, index: int) -> bool:
+    """Whether this name, if nothing defines it, calls one of our functions."""
+    return tokens[index].text in FUNCTIONS and tokens[index + 1].kind == "("
+
+
+def undefined_names(statements: list[Statement], known: Collection[str | None]) -> dict[str, Token]:
+    """The first mention of each name that is neither assigned nor known."""
+    defined = {token.text for tokens in statements for token in targets(tokens)} | {*known}
+    undefined: dict[str, Token] = {}
+    for tokens in statements:
+        for k, token in enumerate(tokens):
+            if is_mention(tokens, k) and token.text not in defined and not is_call(tokens, k):
+                undefined.setdefault(token.text, token)
+    return undefined
+
+
+def refuse_reserved(source: Source, undefined: dict[str, Token]) -> None:
+    """Some names are more likely a number than the variable."""
+    for name, token in undefined.items():
+        if name in _NEVER_VARIABLES:
+            cause = f"undefined name: {name}; {_NEVER_VARIABLES[name]}"
+            if len(name) == 1:
+                cause += f". If it is a parameter, declare it, as in syms s {name}"
+            raise source.error(token.offset, cause)
+
+
+def refuse_undefined(source: Source, undefined: dict[str, Token], symbol: str | None) -> None:
+    """Refuse any name that is left beside the variable."""
+    if undefined:
+        names = list(undefined)[:_LISTED_NAMES]
+        beside = f"the variable is {symbol}, and " if symbol else ""
+        # At the top of a script, a clear or a function line would undo the declaration.
+        declare = (
+            f', or declare parameters: put "syms {" ".join(names)};" before this statement or pass '
+            f'parameters="{" ".join(names)}" to rational or pmd'
+        ) * all(map(str.isidentifier, names))
+        raise source.error(
+            undefined[names[0]].offset,
+            f"undefined name{'s' * (len(undefined) > 1)}: {', '.join(names)} ({beside}a second "
+            "symbol must be declared, and a function that is not polynomial is not allowed). "
+            f"Define a constant first, as in {names[0]} = 2.5{declare}",
+        )

@@ -1,0 +1,118 @@
+"""What the public matrix and system with symbolic parameters have in place of python-control's."""
+
+from __future__ import annotations
+
+from numbers import Complex
+from typing import cast
+
+import control
+import sympy
+
+from ..algebra.matrices.signals import Signals
+from ..algebra.scalars.numbers import read_number, to_sympy_number
+from ..algebra.scalars.variable import Variable
+from ..algebra.unification import as_transfer
+from ..errors import lacking_values
+from ..systems.system import System, numeric
+from .linear_system import LinearSystem
+from .model import WithDelays, WithParameters
+from .python_control import lend_methods
+from .signatures import ParameterValue, Values
+from .value import core_of, cover
+
+
+class Parametric(LinearSystem, WithParameters, WithDelays):
+    """They are no systems to python-control, which needs numbers."""
+
+    __iter__ = None
+
+    @property
+    def dt(self) -> float | bool | None:
+        """The time base, as in python-control. It is None where nothing has settled it."""
+        return cast(Variable, self._core.variable).dt
+
+    @property
+    def name(self) -> str | None:
+        """The name of the system, if it has one."""
+        return cast(Signals, self._core.signals).name
+
+    @property
+    def input_labels(self) -> list[str]:
+        """The names of the inputs, which are the columns."""
+        return list(self._core.signals.keywords(self.shape)["inputs"])
+
+    @property
+    def output_labels(self) -> list[str]:
+        """The names of the outputs, which are the rows."""
+        return list(self._core.signals.keywords(self.shape)["outputs"])
+
+    def to_tf(
+        self, mapping: Values | None = None, /, **values: ParameterValue
+    ) -> control.TransferFunction:
+        """Give all parameters values, and round the result to a transfer function.
+
+        Parameters
+        ----------
+        mapping, values
+            The values, as for `subs`.
+
+        Returns
+        -------
+        control.TransferFunction
+            Each entry is in lowest terms, and each coefficient is correctly rounded.
+
+        Examples
+        --------
+        >>> import polyinv_control as pc
+        >>> pc.rational("1/(m*s + c)", parameters="m c").to_tf(m=2, c=3).den[0][0]
+        array([1. , 1.5])
+        """
+        core = numeric(core_of(self.subs(mapping, **values)), "to_tf")
+        return cover(core if isinstance(core, System) else as_transfer(core)).to_tf()
+
+    def __call__(self, x: complex | sympy.Expr, **options: object) -> sympy.Matrix | sympy.Expr:
+        """Give the variable a value, and keep the parameters.
+
+        Parameters
+        ----------
+        x : complex or SymPy expression
+            One value of s or z, which is read exactly.
+        options
+            These are for numbers, so they need `subs` first. So does a list of points.
+
+        Returns
+        -------
+        sympy.Matrix or sympy.Expr
+            The matrix there. A system with one input and one output gives its entry alone.
+
+        Examples
+        --------
+        >>> import polyinv_control as pc
+        >>> pc.rational("syms k; k/(s + 2)")(0)
+        Matrix([[k/2]])
+        """
+        if options or not isinstance(x, Complex | sympy.Expr):
+            raise lacking_values(self.parameters, "evaluation")
+        if not isinstance(x, sympy.Expr):
+            parts = (to_sympy_number(read_number(part)) for part in (x.real, x.imag))
+            x = next(parts) + sympy.I * next(parts)
+        s = self._core.variable.shown
+        # A hold such as (1 - exp(-L s))/s is in lowest terms, and yet 0/0 at the origin.
+        values = self.to_sympy().applyfunc(
+            lambda entry: own if (own := entry.xreplace({s: x})) != sympy.nan else entry.limit(s, x)
+        )
+        return values[0] if isinstance(self._core, System) and self.shape == (1, 1) else values
+
+    def dcgain(self) -> sympy.Matrix | sympy.Expr:
+        """Give the steady-state gain as a formula: the value at s = 0, or at z = 1.
+
+        Returns
+        -------
+        sympy.Matrix or sympy.Expr
+            An expression for one input and one output, and else a matrix.
+        """
+        gain = self(int(bool(self.dt)))
+        return gain[0] if gain.is_Matrix and self.shape == (1, 1) else gain
+
+
+lend_methods(Parametric)

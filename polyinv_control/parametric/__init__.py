@@ -1,1 +1,0 @@
-"""Inverses, systems and stability with symbolic parameters."""

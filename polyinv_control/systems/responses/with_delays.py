@@ -1,0 +1,213 @@
+"""Time responses with the true delays. All follow from the step responses, which are checked."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import control
+import numpy as np
+import scipy.signal
+from flint import fmpq
+
+from ...algebra.matrices.exact_matrix import from_table
+from ...algebra.scalars.numbers import nearest_float
+from ...algebra.scalars.polynomials import ONE, X, valuation
+from ...algebra.symbolic.quasi import DelayedRatio, Quasi
+from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ...aliases import Floats
+from ...errors import InputError, muted, warn
+from ..delay_poles import leading_poles
+from ..description import Description
+from ..realization.state_space import split_exactly
+from .collocation import DelaySystem, Trajectory, integrate
+from .simulator import read_reals
+
+_TOLERANCES = (1e-7, 1e-9, 1e-11, 1e-13)  # of each step, until two runs in a row agree
+_PROMISED = 1e-6  # of the largest value
+# Until a response has grown, its errors count against this fraction of its gain over the horizon.
+_FLOOR = 1e-2
+_POINTS = 1001
+_TIME_CONSTANTS = 7  # by then a mode has decayed to a thousandth
+_EVEN = 1e-6  # of a step; times from linspace or arange are even to within their rounding
+# A value at a jump is that just after it, also where rounding puts the time a little before.
+_JUST_AFTER = 1e-11
+
+
+def unit_response(
+    G: SymbolicMatrix, names: dict[str, Any], kind: str, timepts: Any
+) -> control.TimeResponseData:
+    """The response to a step or an impulse in each input."""
+    _require_causal(G)
+    times, count = _times(G, timepts), G.shape[1]
+    if kind == "impulse":
+        rows = [
+            [
+                DelayedRatio(Quasi({t: X * x for t, x in top.terms.items()}), bottom)
+                for top, bottom in row
+            ]
+            for row in G.quasi.rows
+        ]
+        if not all(entry.is_proper for row in rows for entry in row):
+            raise InputError("this system passes impulses on to its outputs; use step_response")
+    elapsed = times - times[0]
+    values = _checked(
+        rows if kind == "impulse" else G.quasi.rows,
+        elapsed[-1],
+        lambda path: path(_just_after(elapsed)),
+    )
+    return control.TimeResponseData(
+        times,
+        values,
+        inputs=np.eye(count)[:, :, None] * np.full(len(times), float(kind == "step")),
+        title=f"{kind.capitalize()} response for {names['name']}",
+        trace_labels=[f"From {label}" for label in names["inputs"]],
+        trace_types=[kind] * count,
+        plot_inputs=False,
+        **_keywords(G, names),
+    )
+
+
+def forced_response(
+    G: SymbolicMatrix, names: dict[str, Any], timepts: Any, inputs: Any
+) -> control.TimeResponseData:
+    """An input that is linear between samples is a step, and a ramp over each interval."""
+    _require_causal(G)
+    times, signals = _times(G, timepts), read_reals(inputs, "inputs")
+    wanted, elapsed = (G.shape[1], len(times)), times - times[0]
+    signals = np.full(wanted, signals) if signals.ndim == 0 else np.atleast_2d(signals)
+    if signals.shape != wanted:
+        raise InputError(f"inputs must have the shape {wanted}, not {signals.shape}")
+    if np.ptp(np.diff(times)) > _EVEN * elapsed[1]:
+        raise InputError("timepts must be evenly spaced")
+
+    def steps_and_means(path: Trajectory) -> Floats:
+        return np.vstack(
+            [path(_just_after(elapsed)), np.diff(path.integral(elapsed), axis=0) / elapsed[1]]
+        )
+
+    steps, means = np.split(
+        _checked(G.quasi.rows, elapsed[-1], steps_and_means), [len(times)], axis=2
+    )
+    values = np.einsum("ijt,j->it", steps, signals[:, 0])
+    for i, j in np.ndindex(G.shape):
+        values[i, 1:] += _convolved(means[i, j], np.diff(signals[j]))
+    title = f"Forced response for {names['name']}"
+    return control.TimeResponseData(
+        times, values, inputs=signals, title=title, trace_types=["forced"], **_keywords(G, names)
+    )
+
+
+def _convolved(kernel: Floats, changes: Floats) -> Floats:
+    """An FFT would spread the rounding of a growing response's end over its start."""
+    is_growing = np.abs(kernel).max() > _PROMISED**-1 * np.abs(kernel[: len(kernel) // 2 + 1]).max()
+    values: Floats = scipy.signal.convolve(
+        kernel, changes, method="direct" if is_growing else "auto"
+    )
+    return values[: len(changes)]
+
+
+def _just_after(times: Floats) -> Floats:
+    shifted: Floats = times + _JUST_AFTER * times[-1]
+    return shifted
+
+
+def _keywords(G: SymbolicMatrix, names: dict[str, Any]) -> dict[str, Any]:
+    labels = {"output_labels": names["outputs"], "input_labels": names["inputs"]}
+    return {"issiso": G.shape == (1, 1), "sysname": names["name"], **labels}
+
+
+def _require_causal(G: SymbolicMatrix) -> None:
+    if fault := G.quasi.fault_of_causality():
+        raise InputError(
+            f"this system is not causal, so it cannot be simulated: {fault}. Multiply it by a "
+            "delay exp(-τs) or by a lag 1/(Ts + 1)"
+        )
+
+
+def _times(G: SymbolicMatrix, timepts: Any) -> Floats:
+    times = read_reals(_horizon(G) if timepts is None else timepts, "timepts")
+    if times.ndim == 0 and times > 0:
+        return np.linspace(0, times, _POINTS)
+    if times.ndim != 1 or len(times) < 2 or (np.diff(times) <= 0).any():
+        raise InputError("timepts must be a positive final time, or at least two rising times")
+    return times
+
+
+def _horizon(G: SymbolicMatrix) -> float:
+    poles, longest = leading_poles(G), nearest_float(max(G.quasi.times, default=fmpq(0)))
+    poles = poles[np.abs(poles) * (longest or 1) > _PROMISED]
+    rates = np.maximum(np.abs(poles.real), np.abs(poles) / _TIME_CONSTANTS**2)
+    rate = rates[poles.real > 0].max() if (poles.real > 0).any() else rates.min(initial=np.inf)
+    return float(2 * longest + _TIME_CONSTANTS / rate) or 1.0
+
+
+def _checked(
+    rows: list[list[DelayedRatio]], horizon: float, read: Callable[[Trajectory], Floats]
+) -> Floats:
+    """What `read` takes from each entry's step response, with the shape (output, input, value)."""
+    groups = defaultdict(list)
+    for i, j in np.ndindex(len(rows), len(rows[0])):
+        groups[str(rows[i][j].bottom.terms)].append((i, j))
+    found, end = dict[tuple[int, int], Floats](), horizon * (1 + 4 * _JUST_AFTER)
+    for places in groups.values():
+        entries = [rows[i][j] for i, j in places]
+        unit = _own_unit(entries[0].bottom)
+        system = _realized([_in_unit(entry, unit) for entry in entries])
+        gains = np.array(
+            [np.abs(entry(np.array([1 + 1j, 4 + 9j]) / horizon)).min() for entry in entries]
+        )
+        floor = np.where(gains > 0, _FLOOR * gains, 1)
+        paths = (integrate(system, end / float(unit), x, floor) for x in _TOLERANCES)
+        runs = (read(path.stretch(float(unit))) for path in paths)
+        for rough, fine in pairwise(runs):
+            sizes = np.maximum(np.abs(fine).max(axis=0), floor)
+            if (error := (np.abs(rough - fine).max(axis=0) / sizes).max()) <= _PROMISED:
+                break
+        else:
+            warn(f"this response may be off by {error:.0e} of its size; end it sooner")
+        found.update(zip(places, fine.T, strict=True))
+    return np.array([[found[i, j] for j in range(len(row))] for i, row in enumerate(rows)])
+
+
+def _own_unit(bottom: Quasi) -> fmpq:
+    """A power of two near the mean time constant. In a far shorter unit, steps lose digits."""
+    first = bottom.first.right_shift(valuation(bottom.first))
+    if first.degree() > 0:
+        time, order = abs(first.leading_coefficient() / first[0]), int(first.degree())
+    else:
+        time, order = max(bottom.terms) or fmpq(1), 1
+    return fmpq(2) ** round((time.p.bit_length() - time.q.bit_length()) / order)
+
+
+def _in_unit(entry: DelayedRatio, unit: fmpq) -> DelayedRatio:
+    scale = 1 / entry.bottom.first(X / unit).leading_coefficient()
+    top, bottom = (
+        Quasi({time / unit: x(X / unit) * scale for time, x in part.terms.items()})
+        for part in entry
+    )
+    return DelayedRatio(top, bottom)
+
+
+def _realized(entries: list[DelayedRatio]) -> DelaySystem:
+    """Entries with one denominator share their states' equations and their steps."""
+    (_, first), *echoes = entries[0].bottom.terms.items()
+    steps = [(time, k, x) for k, entry in enumerate(entries) for time, x in entry.top.terms.items()]
+    inputs = [*(x for _, _, x in steps), *(-x for _, x in echoes), ONE]
+    model = Description.of(from_table([[first]]), from_table([inputs]), None)
+    with muted():  # the first term alone need not be a stable or a well-scaled system
+        F, G, H, direct = split_exactly(model)
+    columns = np.vstack([G, direct.coefficients()[0]])
+    arrivals = sorted({time for time, _, _ in steps} | {fmpq(0)})
+    forcing = np.zeros((len(arrivals), len(columns), len(entries)))
+    for column, (time, k, _) in zip(columns.T, steps, strict=False):
+        forcing[arrivals.index(time), :, k] = column
+    return DelaySystem(
+        F,
+        H[0],
+        np.array(list(map(nearest_float, arrivals))),
+        forcing,
+        np.array([nearest_float(time) for time, _ in echoes]),
+        columns[:, len(steps) : -1],
+        [int(first.degree() - x.degree()) for _, x in echoes],
+    )

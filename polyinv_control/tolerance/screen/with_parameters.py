@@ -1,0 +1,50 @@
+"""The noise warning for a verdict on a model with a parameter."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from flint import fmpq, fmpq_poly
+
+from ...algebra.scalars.numbers import read_number
+from ...algebra.symbolic.substitution import Substitution
+from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ...errors import SingularMatrixError
+from ...systems.system import System, simplest
+from ..digits import looks_computed
+from .noise import NoiseChecks
+
+# Short, so that they add no noise of their own, and unlikely to be special values.
+_TRIALS = 1.37, -1.37, 1370.0, -1370.0, 0.00137, -0.00137, 0.0
+_SHARE = 0.437  # of the way through a stable interval
+_ADVICE = (
+    "write what is exact as fractions or as products of parameters; subs(...).analyze(tol=1e-10) "
+    "judges one value to within the noise"
+)
+
+
+def warn_of_noise_in_range(
+    x: SymbolicMatrix | System, intervals: Sequence[tuple[float, float]]
+) -> None:
+    """Run the checks of a numeric system, in each stable interval and at a few other values."""
+    parts = x.model.parts if isinstance(x, System) else (x,)
+    data = [
+        fmpq_poly([fmpq(value, entry.bottom.leading_coefficient()) for value in side.coeffs()])
+        for part in parts
+        for entry in part.entries
+        for side in (entry.top, entry.bottom)
+    ]
+    if not looks_computed(data):
+        return
+    if isinstance(x, SymbolicMatrix):
+        is_A = x.is_polynomial and not x.is_transfer
+        x = System.of_parts(x, None, None, None) if is_A else System.of_transfer(x)
+    x = replace(x, model=x.model.in_ring(x.ring.with_cancelled(())))  # they have had their warning
+    inner = [low + _SHARE * (high - low) for low, high in intervals if high - low < float("inf")]
+    for value in (*inner, *_TRIALS):
+        number = x.ring.number(read_number(float(f"{value:.4g}")))
+        with suppress(SingularMatrixError):
+            system = simplest(x.substituted(Substitution(x.ring, {x.parameters[0].name: number})))
+            checks = NoiseChecks(system.model, x.is_fraction, data=data)
+            if checks.warn(cancellation=x.is_fraction, stability=True, advice=_ADVICE):
+                return
