@@ -13,7 +13,7 @@ from flint import fmpz_mat
 
 import polyinv_control as pc
 from polyinv_control.analysis import roots
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 MOST_STATES = 60
 
@@ -47,7 +47,7 @@ def dense_poles() -> Iterator[tuple[object, ...]]:
         roots.forget_roots()
         return pc.pmd(control.ss(A, B, C, 0))
 
-    integers, _ = core_of(pc.PolyMatrix.from_coefficients([A])).coefficient(0).numer_denom()
+    integers, _ = unwrap(pc.PolyMatrix.from_coefficients([A])).coefficient(0).numer_denom()
     theirs, _ = timed(lambda: integers, fmpz_mat.charpoly, 3)
     ours, poles = timed(fresh, pc.PMD.poles, 3)
     distances = np.abs(poles[:, None] - np.linalg.eigvals(A))
@@ -69,7 +69,7 @@ def nyquist_arrays() -> Iterator[tuple[object, ...]]:
 def parsing() -> Iterator[tuple[object, ...]]:
     texts: dict[str, Callable[[int], str]] = {
         "25×25 of degree 2, then ten times the rows": lambda scale: "[{}]".format(
-            ";".join([core_of(random_matrix(25, 2)).write(whole=True)[1:-1]] * scale)
+            ";".join([unwrap(random_matrix(25, 2)).write(whole=True)[1:-1]] * scale)
         ),
         "2,000 terms, then 20,000": lambda scale: " + ".join(
             f"{k % 97}.5*s^{k}" for k in range(2000 * scale)

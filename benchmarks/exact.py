@@ -26,7 +26,7 @@ from peers import FlintMatrix, with_integer_rows
 from sympy.core.cache import clear_cache
 
 import polyinv_control as pc
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 Row = tuple[object, ...]
 REAL_MODELS = ("nlevp_hospital", "mor_building", "ctdsx_b767", "nlevp_cd_player", "mor_cdplayer")
@@ -46,21 +46,21 @@ def adjugates() -> Iterator[Row]:
         _, top, bottom = peer.inverse()
         sign = 1 if det.LC() == int(bottom.leading_coefficient()) else -1
         same = all(
-            core_of(adj).entry(i, j) == sign * top.entry(i, j) for i, j in np.ndindex(size, size)
+            unwrap(adj).entry(i, j) == sign * top.entry(i, j) for i, j in np.ndindex(size, size)
         )
         require(same and det.all_coeffs() == list(map(int, (sign * bottom).coeffs()))[::-1], work)
         yield compared(work, ours, "FLINT", theirs, "50×" if size == 25 else "1×")
         if size == 25:
             serial, _ = timed(make, partial(adjugate_in_floats, engine="serial"))
             yield compared(f"{work}, one thread", serial, "FLINT", theirs, "15×")
-            whole, _ = timed(make, lambda A: core_of(adjugate_in_floats(A)[0]).rows, 3)
+            whole, _ = timed(make, lambda A: unwrap(adjugate_in_floats(A)[0]).rows, 3)
             yield compared(f"{work}, and all exact entries", whole, "FLINT", theirs, "")
             continue
         entries = [
-            pari.Polrev(list(map(int, e.numer().coeffs()))) for r in core_of(make()).rows for e in r
+            pari.Polrev(list(map(int, e.numer().coeffs()))) for r in unwrap(make()).rows for e in r
         ]
         theirs, result = once(partial(pari.matrix, size, size, entries), pari.matadjoint)
-        require(fmpq_poly(list(map(int, result[0, 1].Vecrev()))) == core_of(adj).entry(0, 1), work)
+        require(fmpq_poly(list(map(int, result[0, 1].Vecrev()))) == unwrap(adj).entry(0, 1), work)
         yield compared(work, ours, "PARI", theirs, "1×")
 
 
@@ -72,7 +72,7 @@ def small_inverses() -> Iterator[Row]:
 
     def in_lowest_terms(A: pc.PolyMatrix) -> pc.RationalMatrix:
         inverse = pc.inv(A)
-        core_of(inverse).ratios()
+        unwrap(inverse).ratios()
         return inverse
 
     for shape in ((3, 2), (5, 5)):
@@ -89,7 +89,7 @@ def lost_causes() -> Iterator[Row]:
         ours, (adj, _) = timed(make, adjugate_in_floats, 51)
         peer = FlintMatrix(size, make())
         require(
-            core_of(adj).entry(0, 1) ** 2 == peer.inverse()[1].entry(0, 1) ** 2, f"{size}, {degree}"
+            unwrap(adj).entry(0, 1) ** 2 == peer.inverse()[1].entry(0, 1) ** 2, f"{size}, {degree}"
         )
         theirs = median(peer.inverse()[0] for _ in range(51))
         yield f"({size}, {degree})", duration(ours), duration(theirs), f"{ours / theirs:.1f}×"
@@ -121,7 +121,7 @@ def pencils_and_cofactors() -> Iterator[Row]:
     peer = FlintMatrix(2, make())
     _, top, bottom = peer.inverse()
     sign = 1 if det.LC() == int(bottom.leading_coefficient()) else -1
-    same = all(core_of(adj).entry(i, j) == sign * top.entry(i, j) for i, j in np.ndindex(2, 2))
+    same = all(unwrap(adj).entry(i, j) == sign * top.entry(i, j) for i, j in np.ndindex(2, 2))
     require(same and det.all_coeffs() == list(map(int, (sign * bottom).coeffs()))[::-1], "2, 2000")
     theirs = median(peer.inverse()[0] for _ in range(51))
     yield compared("`adj_det` (2, 2000)", ours, "FLINT inverse", theirs, "0.33×")

@@ -10,7 +10,7 @@ import tempfile
 from common import adjugate_in_floats, duration, once, random_matrix, require, table
 
 import polyinv_control as pc
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 
 def measure(size: int) -> None:
@@ -18,11 +18,11 @@ def measure(size: int) -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
     row = adj[7, :] * random_matrix(size, size)
     require(row == det * pc.polymatrix([[int(j == 7) for j in range(size)]]), f"size {size}")
-    held = core_of(adj).packed.limbs.nbytes + core_of(adj).packed.nearest.nbytes
+    held = unwrap(adj).packed.limbs.nbytes + unwrap(adj).packed.nearest.nbytes
     bits = sum(
         value.bit_length()
         for j in range(size)
-        for value in core_of(adj).entry(7, j).numer().coeffs()
+        for value in unwrap(adj).entry(7, j).numer().coeffs()
     )
     print(json.dumps([seconds, peak, held, bits * size / 8]))
 

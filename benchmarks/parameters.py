@@ -14,7 +14,7 @@ from sympy.core.cache import clear_cache
 from sympy.polys.matrices import DomainMatrix
 
 import polyinv_control as pc
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 s = sympy.Symbol("s")
 SYMPY_SECONDS = 10  # after these it is stopped
@@ -124,7 +124,7 @@ def row(name: str) -> list[str]:
     ours, G = timed(clear_cache, lambda _: pc.rational(pc.pmd(A, B, C)), 5)
     point = {symbol: k + 2 for k, symbol in enumerate(G.parameters)}
     require(G.subs(point) == pc.rational(pc.pmd(A.subs(point), B, C)), name)
-    terms, theirs = len(core_of(G).rows[0][0].bottom), sympy_seconds(A)
+    terms, theirs = len(unwrap(G).rows[0][0].den), sympy_seconds(A)
     cells = [name, f"{A.rows}, {len(G.parameters)}", f"{terms:,}", duration(ours)]
     cells.append(f"{duration(theirs)} ({theirs / ours:.0f}×)" if theirs else "stopped")
     if not shutil.which("Singular"):

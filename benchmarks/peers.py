@@ -8,7 +8,7 @@ from pathlib import Path
 import flint
 
 import polyinv_control as pc
-from polyinv_control.models.value import core_of, cover
+from polyinv_control.models.value import unwrap, wrap
 
 _PACKAGE = Path(flint.__file__).parent
 _FOLDERS = (_PACKAGE.with_name("python_flint.libs"), _PACKAGE / ".dylibs")
@@ -20,8 +20,8 @@ _STRUCT_BYTES = 64  # more than either struct needs
 
 def with_integer_rows(A: pc.PolyMatrix) -> pc.PolyMatrix:
     """Each row times the least common multiple of its denominators."""
-    scales = [math.lcm(*(int(entry.denom()) for entry in row)) for row in core_of(A).rows]
-    return cover(core_of(A).scale_rows([flint.fmpq(scale) for scale in scales]))
+    scales = [math.lcm(*(int(entry.denom()) for entry in row)) for row in unwrap(A).rows]
+    return wrap(unwrap(A).scale_rows([flint.fmpq(scale) for scale in scales]))
 
 
 class FlintMatrix:
@@ -30,7 +30,7 @@ class FlintMatrix:
     def __init__(self, size: int, source: pc.PolyMatrix | None = None) -> None:
         self._size, self._struct = size, ctypes.create_string_buffer(_STRUCT_BYTES)
         _LIBRARY.fmpz_poly_mat_init(self._struct, ctypes.c_long(size), ctypes.c_long(size))
-        for i, row in enumerate(core_of(source).rows if source else []):
+        for i, row in enumerate(unwrap(source).rows if source else []):
             for j, entry in enumerate(row):
                 values = entry.numer().coeffs()
                 text = f"{len(values)}  {' '.join(map(str, values))}" if values else "0"

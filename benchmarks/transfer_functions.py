@@ -11,7 +11,7 @@ from common import duration, random_matrix, require, table, timed
 from flint import fmpq_poly
 
 import polyinv_control as pc
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 TARGETS = {(25, 25): "at most 1.5×", (10, 10): "none", (60, 1): "none"}
 
@@ -23,13 +23,13 @@ def nearest(polynomial: fmpq_poly, divisor: Fraction) -> list[float]:
 
 def verify(A: pc.PolyMatrix, system: control.TransferFunction) -> None:
     """Check one column of the adjugate by multiplying, and every coefficient by exact division."""
-    inverse = core_of(pc.inv(A))
-    column = [row[0] for row in (core_of(A) @ inverse.top.part(range(A.shape[0]), [0])).rows]
-    require(column[0] == inverse.bottom and not any(column[1:]), "the inverse")
+    inverse = unwrap(pc.inv(A))
+    column = [row[0] for row in (unwrap(A) @ inverse.num.part(range(A.shape[0]), [0])).rows]
+    require(column[0] == inverse.den and not any(column[1:]), "the inverse")
     for i, j in np.ndindex(A.shape):
-        entry = inverse.top.entry(i, j)
-        common = entry.gcd(inverse.bottom)
-        top, bottom = entry // common, inverse.bottom // common
+        entry = inverse.num.entry(i, j)
+        common = entry.gcd(inverse.den)
+        top, bottom = entry // common, inverse.den // common
         leading = bottom.leading_coefficient()
         divisor = Fraction(int(leading.p), int(leading.q))
         require(system.num_array[i, j].tolist() == nearest(top, divisor), f"numerator {i}, {j}")

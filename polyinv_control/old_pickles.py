@@ -16,7 +16,7 @@ from .design.nyquist_array import NyquistArray, restore_array
 from .models.pickling import restore
 from .models.polymatrix import PolyMatrix
 from .models.transfer_matrices import RationalMatrix
-from .models.value import core_of, cover
+from .models.value import unwrap, wrap
 from .systems.description import Description
 from .systems.realization.linearization import Descriptor
 from .systems.responses.response_data import SingularResponse
@@ -24,23 +24,23 @@ from .systems.system import System
 
 
 def _matrix(entries: list[list[Any]], variable: Variable, columns: int) -> Any:
-    return cover(from_integers(entries, variable, columns))
+    return wrap(from_integers(entries, variable, columns))
 
 
 def _packed_matrix(packed: Packed, variable: Variable) -> Any:
-    return cover(from_packed(packed, variable))
+    return wrap(from_packed(packed, variable))
 
 
-def _fraction(top: PolyMatrix, bottom: PolyMatrix, signals: Signals) -> Any:
-    return cover(from_matrices(core_of(top), core_of(bottom), signals))
+def _fraction(num: PolyMatrix, den: PolyMatrix, signals: Signals) -> Any:
+    return wrap(from_matrices(unwrap(num), unwrap(den), signals))
 
 
 def _system(parts: tuple[PolyMatrix, ...], signals: Signals) -> Any:
-    return cover(System(Description(*map(core_of, parts)), signals))
+    return wrap(System(Description(*map(unwrap, parts)), signals))
 
 
 def _sequence(matrix: RationalMatrix, point: fmpq | None) -> Any:
-    return cover(Expansion(core_of(matrix), point))
+    return wrap(Expansion(unwrap(matrix), point))
 
 
 class _Array(NyquistArray):

@@ -23,7 +23,7 @@ from polyinv_control.engines.blas import single_threaded_blas
 from polyinv_control.inversion.floating import check
 from polyinv_control.inversion.floating.scaling import ScaledProblem
 from polyinv_control.inversion.problem import Problem
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
 GIB = 2**30
@@ -146,7 +146,7 @@ def test_results_are_right_whenever_the_precision_is_lowered(step):
 
 def test_the_float_check_is_right_whenever_the_precision_is_lowered():
     A = pc.polymatrix("[s + 1, s + 1; s + 1, s + 1.00000000000001]")
-    problem = ScaledProblem.of(Problem(core_of(A)))
+    problem = ScaledProblem.of(Problem(unwrap(A)))
     point = np.array([0.6 + 0.8j])
     expected = check.ball_reference(problem, point, True)
     for step in range(1, 120):

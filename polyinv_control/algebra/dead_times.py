@@ -13,12 +13,12 @@ from .. import limits
 from ..errors import InputError, SingularMatrixError
 from .scalars.numbers import read_number
 from .scalars.variable import Variable
-from .symbolic.domain import Ring
+from .symbolic.domain import Domain
 from .symbolic.lags import Base, Lag, fixed_time, lags_for
 from .symbolic.quasi import DelayedRatio, Quasi
 from .symbolic.quotient import Quotient
-from .symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, in_one_ring, lifted
-from .unification import narrowed, ring_of
+from .symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, in_one_domain, lifted
+from .unification import domain_of, narrowed
 
 # A Padé approximant of higher order has coefficients beyond the range of floats.
 HIGHEST_PADE = 100
@@ -29,37 +29,37 @@ _WHOLE_SAMPLES = 1e-9
 def from_quasi(rows: Sequence[Sequence[DelayedRatio]], variable: Variable) -> SymbolicMatrix:
     """From quotients that need not be in lowest terms."""
     times = {abs(time) for row in rows for entry in row for part in entry for time in part.terms}
-    ring = Ring(variable).with_lags(Lag((), time, time) for time in times - {0} or [fmpq(1)])
+    domain = Domain(variable).with_lags(Lag((), time, time) for time in times - {0} or [fmpq(1)])
 
     def value(part: Quasi) -> Quotient:
-        terms = (ring.polynomial(x) * ring.delay(fixed_time(t)) for t, x in part.terms.items())
-        return sum(terms, ring.zero)
+        terms = (domain.polynomial(x) * domain.delay(fixed_time(t)) for t, x in part.terms.items())
+        return sum(terms, domain.zero)
 
-    table = [[value(top) / value(bottom) for top, bottom in row] for row in rows]
-    G: SymbolicMatrix = narrowed(SymbolicMatrix.of(ring, table))
+    table = [[value(num) / value(den) for num, den in row] for row in rows]
+    G: SymbolicMatrix = narrowed(SymbolicMatrix.of(domain, table))
     return G
 
 
 def delayed(G: AnyMatrix, lengths: AnyMatrix, *, in_samples: bool = False) -> Any:
     """Each entry with its own dead time, or all with one, beside any that it has."""
-    G, lengths = in_one_ring(G, lengths.in_variable(G.variable))
-    ring, (height, width) = G.ring, G.shape
+    G, lengths = in_one_domain(G, lengths.in_variable(G.variable))
+    domain, (height, width) = G.domain, G.shape
     if lengths.shape not in ((1, 1), G.shape) or lengths.degree > 0:
         raise InputError(f"delay must be one number or a {height}×{width} matrix, like the plant")
-    times = [ring.read_time(x) for x in lengths.entries]
+    times = [domain.read_time(x) for x in lengths.entries]
     if G.variable.is_discrete:
         period = fmpq(1) if in_samples else read_number(float(G.variable.dt or 1))
         samples = (whole_samples(time, period) for time in times)
-        factors = [Quotient(ring.one.top, ring.context.gen(0) ** count) for count in samples]
+        factors = [Quotient(domain.one.num, domain.context.gen(0) ** count) for count in samples]
     else:
         lags = [lag for time in times for lag in lags_for(time)]
-        ring = ring.with_lags(lags or ring.lags or lags_for(fixed_time(fmpq(1))))
-        factors = list(map(ring.delay, times))
+        domain = domain.with_lags(lags or domain.lags or lags_for(fixed_time(fmpq(1))))
+        factors = list(map(domain.delay, times))
     rows = [
-        [ring.adopt(x) * factors[(i * width + j) % len(factors)] for j, x in enumerate(row)]
+        [domain.adopt(x) * factors[(i * width + j) % len(factors)] for j, x in enumerate(row)]
         for i, row in enumerate(G.rows)
     ]
-    return narrowed(replace(G, ring=ring, rows=rows, is_transfer=True))
+    return narrowed(replace(G, domain=domain, rows=rows, is_transfer=True))
 
 
 def whole_samples(time: Any, period: fmpq) -> int:
@@ -85,7 +85,7 @@ def pade_coefficients(order: int) -> list[fmpq]:
 
 
 def pade(G: AnyMatrix, order: Any) -> Any:
-    """With the approximant of this order for each delay; the result has no lags in its ring."""
+    """With the approximant of this order for each delay; the result has no lags in its domain."""
     if (
         isinstance(order, bool)
         or not isinstance(order, Integral)
@@ -94,16 +94,16 @@ def pade(G: AnyMatrix, order: Any) -> Any:
         raise InputError(
             f"the order must be a whole number from 0 to {HIGHEST_PADE}, not {order!r}"
         )
-    if not (source := ring_of(G)).lags:
+    if not (source := domain_of(G)).lags:
         return G
-    ring, coefficients = replace(source, lags=()), pade_coefficients(int(order))[::-1]
+    domain, coefficients = replace(source, lags=()), pade_coefficients(int(order))[::-1]
 
     def approximant(length: Quotient) -> Quotient:
-        top = bottom = ring.zero
-        for value in map(ring.number, coefficients):
-            top = value - top * length * ring.generator()
-            bottom = value + bottom * length * ring.generator()
-        return top / bottom
+        num = den = domain.zero
+        for value in map(domain.number, coefficients):
+            num = value - num * length * domain.generator()
+            den = value + den * length * domain.generator()
+        return num / den
 
     def by_delay(polynomial: fmpz_mpoly) -> list[tuple[Quotient, Quotient]]:
         """Each delay beside its factor, the shortest first."""
@@ -111,19 +111,17 @@ def pade(G: AnyMatrix, order: Any) -> Any:
         for powers, value in polynomial.terms():
             groups[*source.time_of(powers).items()][powers[: -len(source.lags)]] = value
         return [
-            (ring.length(dict(time)), Quotient.of(ring.context.from_dict(groups[time])))
+            (domain.length(dict(time)), Quotient.of(domain.context.from_dict(groups[time])))
             for time in sorted(groups, key=lambda time: sum(x for _, x in time))
         ]
 
     def approximated(entry: Quotient) -> Quotient:
-        parts = by_delay(entry.top), by_delay(entry.bottom)
+        parts = by_delay(entry.num), by_delay(entry.den)
         start = parts[1][0][0]
-        top, bottom = (
-            sum((x * approximant(t - start) for t, x in own), ring.zero) for own in parts
-        )
-        if not bottom:
+        num, den = (sum((x * approximant(t - start) for t, x in own), domain.zero) for own in parts)
+        if not den:
             raise SingularMatrixError("at this order a denominator is zero; take a higher one")
-        return top / bottom
+        return num / den
 
     G = lifted(G).collected()
-    return replace(G, ring=ring, rows=[list(map(approximated, row)) for row in G.rows])
+    return replace(G, domain=domain, rows=[list(map(approximated, row)) for row in G.rows])

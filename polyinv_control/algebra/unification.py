@@ -1,4 +1,4 @@
-"""Matrices of any ring: the one place where they are brought together, and block forms of them.
+"""Matrices of any domain: the one place where they are brought together, and block forms of them.
 
 Numbers alone keep their own storage and their kernels, and pay nothing for the others.
 """
@@ -14,22 +14,22 @@ from .matrices import building as numeric
 from .matrices.exact_fraction import ExactFraction, as_fraction, fraction_block
 from .matrices.shapes import describe, require_square
 from .scalars.polynomials import X, to_sympy_poly
-from .symbolic.domain import Ring
+from .symbolic.domain import Domain
 from .symbolic.quotient import Quotient
-from .symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, in_one_ring, lifted
+from .symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, in_one_domain, lifted
 from .symbolic.writing import to_poly
 
 
-def ring_of(x: Any) -> Ring:
+def domain_of(x: Any) -> Domain:
     """That of any matrix or system."""
-    return getattr(x, "ring", None) or Ring(x.variable)
+    return getattr(x, "domain", None) or Domain(x.variable)
 
 
 def unified(*matrices: AnyMatrix | None) -> list[Any]:
-    """The matrices in their common ring. None stays None."""
+    """The matrices in their common domain. None stays None."""
     if not any(isinstance(x, SymbolicMatrix) for x in matrices):
         return list(matrices)
-    found = iter(in_one_ring(*filter(None, matrices)))
+    found = iter(in_one_domain(*filter(None, matrices)))
     return [x and next(found) for x in matrices]
 
 
@@ -37,7 +37,7 @@ def narrowed(x: AnyMatrix) -> Any:
     """As numbers, if no parameter and no dead time is left. A transfer matrix stays a fraction."""
     if not isinstance(x, SymbolicMatrix):
         return x
-    if x.ring.lags:
+    if x.domain.lags:
         if x.variable.is_discrete:
             raise InputError(
                 "exp(-τs) is for continuous time; in discrete time write z^-k, or pass delay="
@@ -73,17 +73,17 @@ def as_polynomial(x: AnyMatrix) -> Any:
 
 def as_sympy(x: Any, *, is_poly: bool) -> Any:
     """The entry of a 1×1 matrix. With a dead time, it is an expression in any case."""
-    if not is_poly or ring_of(x).lags:
-        return narrowed(x).expression(0, 0) if ring_of(x).lags else x.expression(0, 0)
+    if not is_poly or domain_of(x).lags:
+        return narrowed(x).expression(0, 0) if domain_of(x).lags else x.expression(0, 0)
     if isinstance(x, SymbolicMatrix):
-        return to_poly(x.ring, x.rows[0][0])
+        return to_poly(x.domain, x.rows[0][0])
     return to_sympy_poly(as_polynomial(x).entry(0, 0), x.variable.shown)
 
 
 def is_polynomial(x: AnyMatrix) -> bool:
     """Whether no denominator holds the variable."""
     if isinstance(x, ExactFraction):
-        return bool(x.bottom == 1 or x.least[1] == 1)
+        return bool(x.den == 1 or x.least[1] == 1)
     return not isinstance(x, SymbolicMatrix) or x.is_polynomial
 
 
@@ -94,24 +94,24 @@ def block(grid: Sequence[Sequence[AnyMatrix | None]]) -> Any:
         is_rational = any(isinstance(x, ExactFraction) for x in parts)
         join: Any = fraction_block if is_rational else numeric.block
         return join(grid)
-    ring = reduce(Ring.join, map(ring_of, parts))
+    domain = reduce(Domain.join, map(domain_of, parts))
     widths = [next(part.shape[1] for part in column if part) for column in zip(*grid, strict=True)]
     rows = []
     for band in grid:
         height = next(part.shape[0] for part in band if part)
         filled = [
-            lifted(part, ring).rows if part else [[ring.zero] * width] * height
+            lifted(part, domain).rows if part else [[domain.zero] * width] * height
             for part, width in zip(band, widths, strict=True)
         ]
         rows += [[entry for part in filled for entry in part[i]] for i in range(height)]
-    return SymbolicMatrix.of(ring, rows, sum(widths))
+    return SymbolicMatrix.of(domain, rows, sum(widths))
 
 
 def power_sum(terms: Mapping[int, Any]) -> Any:
     """The sum of constant matrices of one shape, each times its power of the variable."""
     if not isinstance((parts := unified(*terms.values()))[0], SymbolicMatrix):
         return numeric.power_sum(terms)
-    s = parts[0].ring.context.gen(0)
+    s = parts[0].domain.context.gen(0)
     scaled = (x.map(Quotient.of(s**power).__mul__) for power, x in zip(terms, parts, strict=True))
     return reduce(SymbolicMatrix.__add__, scaled)
 

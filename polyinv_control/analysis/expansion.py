@@ -35,37 +35,37 @@ class Expansion:
     """
 
     def __init__(self, matrix: ExactFraction, point: fmpq | None) -> None:
-        top, bottom = matrix.least
+        num, den = matrix.least
         if point is None:
-            step, powers, weights = -1, range(top.degree, -1, -1), bottom.coeffs()[::-1]
+            step, powers, weights = -1, range(num.degree, -1, -1), den.coeffs()[::-1]
             order = matrix.excess
         else:
             # Each coefficient gains the point's bits for each power; FLINT holds about 8 copies.
             bits = point.height_bits() if point else 0
             limits.require_memory(matrix.degree**2 * bits, "the expansion about this point")
-            top, bottom = top.map(lambda entry: entry(X + point)), bottom(X + point)
-            first = min((valuation(entry) for row in top.rows for entry in row if entry), default=0)
-            step, powers = 1, range(first, top.degree + 1)
-            weights, order = bottom.coeffs()[valuation(bottom) :], first - valuation(bottom)
+            num, den = num.map(lambda entry: entry(X + point)), den(X + point)
+            first = min((valuation(entry) for row in num.rows for entry in row if entry), default=0)
+            step, powers = 1, range(first, num.degree + 1)
+            weights, order = den.coeffs()[valuation(den) :], first - valuation(den)
         self.matrix, self.point, self.shape = matrix, point, matrix.shape
         self.order: int = order
         """The power of the first nonzero term."""
         self._step = step  # what the power changes by from one term to the next
-        self._top, self._top_powers, self._weights = top, powers, weights
+        self._num, self._top_powers, self._weights = num, powers, weights
         self._terms: dict[int, fmpq_mat] = {}
 
     def polynomial_part(self) -> ExactMatrix:
         """What is left of the matrix without its strictly proper part."""
-        top, bottom = self.matrix.least
-        return top.map(lambda entry: entry // bottom)
+        num, den = self.matrix.least
+        return num.map(lambda entry: entry // den)
 
     def partial_sum(self, terms: int) -> ExactFraction:
         """The sum of the first `terms` terms, from `order` on."""
         powers = sorted(self.powers(terms))
         base = X if self.point is None else X - self.point
-        top = from_constants(*map(self.term, powers)).map(lambda entry: entry(base))
-        top = top.times(base ** max(powers[0], 0)).in_variable(self.matrix.variable)
-        return ExactFraction(top, base ** max(-powers[0], 0), self.matrix.signals)
+        num = from_constants(*map(self.term, powers)).map(lambda entry: entry(base))
+        num = num.times(base ** max(powers[0], 0)).in_variable(self.matrix.variable)
+        return ExactFraction(num, base ** max(-powers[0], 0), self.matrix.signals)
 
     def write(
         self, terms: int, *, latex: bool = False, whole: bool = False, style: Style = MONIC
@@ -100,7 +100,7 @@ class Expansion:
 
     def _next_term(self, j: int) -> fmpq_mat:
         in_start = j < len(self._top_powers)
-        total = self._top.coefficient(self._top_powers[j]) if in_start else fmpq_mat(*self.shape)
+        total = self._num.coefficient(self._top_powers[j]) if in_start else fmpq_mat(*self.shape)
         for back, weight in enumerate(self._weights[1 : j + 1], 1):
             if weight:
                 total -= self._terms[j - back] * weight

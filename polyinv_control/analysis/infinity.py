@@ -30,13 +30,13 @@ def degrees_at_infinity(matrix: ExactMatrix, rank: int) -> list[int]:
             return free
         for place in pending:
             target, weights = order[place], {order[k]: w for k, w in found[place].items()}
-            top = max(degrees[i] for i in (target, *weights))
-            row = [entry.left_shift(top - degrees[target]) for entry in rows[target]]
+            highest = max(degrees[i] for i in (target, *weights))
+            row = [entry.left_shift(highest - degrees[target]) for entry in rows[target]]
             for i, weight in weights.items():
-                factor = fmpq_poly([weight]).left_shift(top - degrees[i])
+                factor = fmpq_poly([weight]).left_shift(highest - degrees[i])
                 row = [a - factor * b if b else a for a, b in zip(row, rows[i], strict=True)]
             rows[target] = row
-            levels[target] -= top - _degree(row)
+            levels[target] -= highest - _degree(row)
             if not any(row):
                 del levels[target]
 

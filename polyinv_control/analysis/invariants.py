@@ -81,20 +81,20 @@ def local_part(matrix: ExactMatrix, factors: list[fmpz_poly]) -> fmpq_poly:
 
 def smith_mcmillan_diagonal(G: ExactFraction) -> list[Ratio]:
     """The nonzero diagonal of the Smith-McMillan form."""
-    top, bottom = G.least
-    return [lowest_terms(invariant, bottom) for invariant in invariant_factors(top)]
+    num, den = G.least
+    return [lowest_terms(invariant, den) for invariant in invariant_factors(num)]
 
 
 def pole_polynomial(G: ExactFraction, multiple: fmpq_poly | None = None) -> fmpq_poly:
     """The least common denominator of all minors. A known `multiple` of it saves work."""
-    top, bottom = G.least
+    num, den = G.least
     if min(G.shape) <= 1:
-        return bottom
-    doubtful = bottom if multiple is None else bottom.gcd(exact_quotient(multiple, bottom))
+        return den
+    doubtful = den if multiple is None else den.gcd(exact_quotient(multiple, den))
     factors = [factor for factor, _ in irreducible_factors(doubtful)]
-    poles = bottom
-    for factor, exponents in zip(factors, local_exponents(top, factors), strict=True):
-        power = multiplicity(factor, bottom.numer())
+    poles = den
+    for factor, exponents in zip(factors, local_exponents(num, factors), strict=True):
+        power = multiplicity(factor, den.numer())
         poles *= factor ** sum(max(power - exponent, 0) for exponent in exponents[1:])
     return monic(poles)
 

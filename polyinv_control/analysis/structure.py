@@ -71,8 +71,8 @@ def zero_orders(degrees: list[int]) -> list[int]:
 
 def rational_degrees_at_infinity(G: ExactFraction) -> list[int]:
     """The q in G's form diag(s^q) at infinity; there are as many as the normal rank."""
-    top, bottom = G.least
-    return [degree - bottom.degree() for degree in degrees_at_infinity(top, normal_rank(top))]
+    num, den = G.least
+    return [degree - den.degree() for degree in degrees_at_infinity(num, normal_rank(num))]
 
 
 def exact_structure(

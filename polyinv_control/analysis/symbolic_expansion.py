@@ -6,7 +6,7 @@ from flint import fmpq, fmpz_mpoly
 
 from .. import limits
 from ..algebra.printing.styles import SHORTEST, Style
-from ..algebra.symbolic.domain import Ring
+from ..algebra.symbolic.domain import Domain
 from ..algebra.symbolic.quotient import Quotient, by_powers
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..engines.long_work import FEWER_PARAMETERS, Pace
@@ -19,15 +19,15 @@ _MOST_TERMS = 1_000_000  # in one entry of one term; each further term would tak
 class _Series:
     """That of one nonzero entry. Powers are counted from the dominant one, in steps of `step`."""
 
-    def __init__(self, ring: Ring, entry: Quotient, point: fmpq | None, step: int) -> None:
-        self._zero = ring.zero
-        (high, self._top), (low, self._bottom) = (
-            _from_dominant(ring, part, point, step) for part in (entry.top, entry.bottom)
+    def __init__(self, domain: Domain, entry: Quotient, point: fmpq | None, step: int) -> None:
+        self._zero = domain.zero
+        (high, self._num), (low, self._den) = (
+            _from_dominant(domain, part, point, step) for part in (entry.num, entry.den)
         )
         self.order, self._terms = high - low, dict[int, Quotient]()
 
     def term(self, index: int) -> Quotient:
-        if index < 0 or (len(self._bottom) == 1 and index not in self._top):
+        if index < 0 or (len(self._den) == 1 and index not in self._num):
             return self._zero
         if index > limits.DEGREE:
             raise LimitError(
@@ -35,9 +35,9 @@ class _Series:
             )
         with Pace(index + 1 - len(self._terms), "this term", FEWER_PARAMETERS) as pace:
             for j in range(len(self._terms), index + 1):
-                earlier = (x * self._terms[j - k] for k, x in self._bottom.items() if 0 < k <= j)
-                term = (self._top.get(j, self._zero) - sum(earlier, self._zero)) / self._bottom[0]
-                if len(term.top) > _MOST_TERMS:
+                earlier = (x * self._terms[j - k] for k, x in self._den.items() if 0 < k <= j)
+                term = (self._num.get(j, self._zero) - sum(earlier, self._zero)) / self._den[0]
+                if len(term.num) > _MOST_TERMS:
                     raise LimitError(f"the formula passes {_MOST_TERMS} terms; {FEWER_PARAMETERS}")
                 self._terms[j] = term  # another thread would store the same
                 pace.advance()
@@ -45,12 +45,12 @@ class _Series:
 
 
 def _from_dominant(
-    ring: Ring, polynomial: fmpz_mpoly, point: fmpq | None, step: int
+    domain: Domain, polynomial: fmpz_mpoly, point: fmpq | None, step: int
 ) -> tuple[int, dict[int, Quotient]]:
     """The dominant power of s, or of s - point, and the coefficients by their distance from it."""
-    powers, scale = by_powers(polynomial), ring.one.top
+    powers, scale = by_powers(polynomial), domain.one.num
     if point:
-        shifted, highest = ring.context.gen(0) * point.q + point.p, max(powers)
+        shifted, highest = domain.context.gen(0) * point.q + point.p, max(powers)
         powers = by_powers(
             sum(x * shifted**k * point.q ** (highest - k) for k, x in powers.items())
         )
@@ -66,7 +66,7 @@ class SymbolicExpansion:
         self.matrix, self.point, self.shape = matrix, point, matrix.shape
         self._step = -1 if point is None else 1
         self._series = [
-            [_Series(matrix.ring, x, point, self._step) if x else None for x in row]
+            [_Series(matrix.domain, x, point, self._step) if x else None for x in row]
             for row in matrix.rows
         ]
         orders = (series.order for row in self._series for series in row if series)
@@ -77,12 +77,12 @@ class SymbolicExpansion:
         """Return the coefficient matrix of power k."""
         if not isinstance(k, Integral):
             raise InputTypeError(f"the index of a term must be a whole number, not {k!r}")
-        ring = self.matrix.ring
+        domain = self.matrix.domain
         rows = [
-            [x.term((int(k) - x.order) * self._step) if x else ring.zero for x in row]
+            [x.term((int(k) - x.order) * self._step) if x else domain.zero for x in row]
             for row in self._series
         ]
-        return SymbolicMatrix(ring, rows, self.shape)
+        return SymbolicMatrix(domain, rows, self.shape)
 
     def powers(self, terms: int) -> range:
         """Return the powers of the first `terms` terms."""

@@ -15,7 +15,7 @@ from ..models.reader import is_left, read_one
 from ..models.screening import rank_at_tol, screened
 from ..models.signatures import EngineLike, LeftOrRight, SystemLike, takes_engine
 from ..models.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
-from ..models.value import cover
+from ..models.value import wrap
 from ..systems.system import numeric
 
 
@@ -78,7 +78,7 @@ def nullspace(G: SystemLike, side: LeftOrRight = "right") -> PolyMatrix:
         s + 3]
     """
     left = is_left(side)
-    return cast(PolyMatrix, cover(minimal_basis(numeric(screened(read_one(G, "G"))), left=left)))
+    return cast(PolyMatrix, wrap(minimal_basis(numeric(screened(read_one(G, "G"))), left=left)))
 
 
 @takes_engine

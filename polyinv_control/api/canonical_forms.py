@@ -13,7 +13,7 @@ from ..models.polymatrix import PolyMatrix
 from ..models.reader import is_left, read_fraction, read_polymatrix, read_system
 from ..models.signatures import LeftOrRight, PolynomialLike, SystemLike
 from ..models.transfer_matrices import RationalMatrix
-from ..models.value import cover
+from ..models.value import wrap
 from ..systems.coprime import left_fraction
 from ..tolerance.questions import noise_checks
 
@@ -45,9 +45,9 @@ def smith_form(
     """
     matrix = read_polymatrix(A, "A")
     if transforms:
-        U, S, V = map(cover, smith_with_transforms(matrix))
+        U, S, V = map(wrap, smith_with_transforms(matrix))
         return U, S, V
-    form: PolyMatrix = cover(_smith_diagonal(matrix))
+    form: PolyMatrix = wrap(_smith_diagonal(matrix))
     return form
 
 
@@ -75,11 +75,11 @@ def smith_mcmillan_form(
     [1/s^2, 0;
          0, 1]
     """
-    top, bottom = read_fraction(G, "G").least
+    num, den = read_fraction(G, "G").least
     if transforms:
-        U, S, V = smith_with_transforms(top)
-        return cover(U), cover(ExactFraction(S, bottom)), cover(V)
-    form: RationalMatrix = cover(ExactFraction(_smith_diagonal(top), bottom))
+        U, S, V = smith_with_transforms(num)
+        return wrap(U), wrap(ExactFraction(S, den)), wrap(V)
+    form: RationalMatrix = wrap(ExactFraction(_smith_diagonal(num), den))
     return form
 
 
@@ -110,7 +110,7 @@ def column_reduce(A: PolynomialLike) -> tuple[PolyMatrix, PolyMatrix]:
     [s, 0;
      1, s]
     """
-    R, U = map(cover, reduce_columns(read_polymatrix(A, "A")))
+    R, U = map(wrap, reduce_columns(read_polymatrix(A, "A")))
     return R, U
 
 
@@ -136,7 +136,7 @@ def row_reduce(A: PolynomialLike) -> tuple[PolyMatrix, PolyMatrix]:
     >>> R.row_degrees
     (1, 1)
     """
-    R, U = map(cover, reduce_rows(read_polymatrix(A, "A")))
+    R, U = map(wrap, reduce_rows(read_polymatrix(A, "A")))
     return R, U
 
 
@@ -167,4 +167,4 @@ def coprime_fraction(G: SystemLike, side: LeftOrRight = "left") -> tuple[PolyMat
     if is_data(G) and (system := read_system(G, "G")).tol is None:
         noise_checks(system).warn(cancellation=True)
     D, N = left_fraction(matrix if left else matrix.T)
-    return (cover(N), cover(D)) if left else (cover(N.T), cover(D.T))
+    return (wrap(N), wrap(D)) if left else (wrap(N.T), wrap(D.T))

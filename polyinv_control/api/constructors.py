@@ -20,7 +20,7 @@ from ..models.polymatrix import PolyMatrix
 from ..models.reader import Argument, read, read_names
 from ..models.signatures import Names, Numbers, Parameters, PolynomialLike, SystemLike
 from ..models.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
-from ..models.value import cover
+from ..models.value import wrap
 from ..systems.system import System, numeric, without_delays
 from ..tolerance.questions import with_tol
 
@@ -57,7 +57,7 @@ def polymatrix(
     [2*s^2 + 1, 0.1]
     """
     (A,) = read({"A": x}, parameters, variable, quotients=False)
-    return cast(PolyMatrix, cover(as_polynomial(without_delays(A.polynomial()))))
+    return cast(PolyMatrix, wrap(as_polynomial(without_delays(A.polynomial()))))
 
 
 def rational(
@@ -105,7 +105,7 @@ def rational(
     """
     G = read({"G": x}, parameters, variable)[0].transfer()
     G = G.with_settings(dt, inputs=inputs, outputs=outputs, name=name)
-    return cast(RationalMatrix, cover(G if delay is None else with_delays(G, delay)))
+    return cast(RationalMatrix, wrap(G if delay is None else with_delays(G, delay)))
 
 
 def pmd(
@@ -171,7 +171,7 @@ def pmd(
     is_alone = B is C is D is None
     if is_alone and isinstance(A, str) and is_whole_model(A, read_names(parameters, "parameters")):
         declared = " ".join(map(str, read_names(parameters, "parameters")))
-        A = cover(
+        A = wrap(
             read_text(
                 f"syms {declared}; " * bool(declared) + A, Request(dt=read_timebase(dt))
             ).model
@@ -192,7 +192,7 @@ def pmd(
         parts["A"], parts.get("B"), parts.get("C"), parts.get("D"), dt=dt, **names
     )
     is_constant = max(part.degree for part in system.model.parts[:3]) <= 0
-    if is_constant and system.model.A.shape[0] and not system.ring.lags:
+    if is_constant and system.model.A.shape[0] and not system.domain.lags:
         warn(
             "A, B and C are all constant, so this is A x = B u, with no dynamics in x. State "
             "space, x' = A x + B u, goes to descriptor(A, B, C, D, E=np.eye(n))",
@@ -271,4 +271,4 @@ def _is_finished_system(x: Argument) -> bool:
 
 
 def _public_system(system: System, tol: float | None) -> PMD | ParametricPMD | DelayPMD:
-    return cast(PMD, cover(system if tol is None else with_tol(numeric(system, "tol="), tol)))
+    return cast(PMD, wrap(system if tol is None else with_tol(numeric(system, "tol="), tol)))

@@ -17,7 +17,7 @@ from ..models.polymatrix import PolyMatrix
 from ..models.reader import is_left, read_fraction
 from ..models.signatures import LeftOrRight, PolynomialLike
 from ..models.transfer_matrices import RationalMatrix
-from ..models.value import cover
+from ..models.value import wrap
 from ..tolerance.screen.rank_noise import warn_of_near_common_factor
 
 _NEARLY_COMMON = (
@@ -59,7 +59,7 @@ def gcd(
     [s + 1]
     """
     operands = _read(side, A=A, B=B)
-    divisor: PolyMatrix = cover(operands.restored(operands.divisor()))
+    divisor: PolyMatrix = wrap(operands.restored(operands.divisor()))
     return divisor
 
 
@@ -102,7 +102,7 @@ def diophantine(
     operands = _read(side, A=A, B=B, C=C)
     if (solution := least_solution(*operands.matrices)) is None:
         raise InputError(operands.why_unsolvable())
-    X, Y = (cover(operands.restored(part)) for part in solution)
+    X, Y = (wrap(operands.restored(part)) for part in solution)
     return X, Y
 
 

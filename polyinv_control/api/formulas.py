@@ -14,7 +14,7 @@ from ..io.equations.text import read_equations
 from ..models.pmd import PMD, ParametricPMD
 from ..models.reader import read_names, read_one
 from ..models.signatures import SystemLike
-from ..models.value import cover
+from ..models.value import wrap
 from ..systems.characteristic import ask_about_zeros
 from ..systems.lost_modes import warn_of_noted_modes
 from ..systems.stable_range import stable_intervals
@@ -82,7 +82,7 @@ def equations(
         )
     else:
         system = read_sympy_equations(given, ins, outs, others, dt)
-    result: ParametricPMD = cover(system)
+    result: ParametricPMD = wrap(system)
     return result
 
 
@@ -134,5 +134,5 @@ def stable_range(x: SystemLike) -> list[tuple[float, float]]:
     intervals = stable_intervals(model := without_delays(model, "stable_range"))
     ask_about_zeros(model)
     warn_of_noise_in_range(model, intervals)
-    warn_of_noted_modes(model.ring, model.parameters[0])
+    warn_of_noted_modes(model.domain, model.parameters[0])
     return intervals

@@ -24,7 +24,7 @@ from ..models.reader import (
 from ..models.screening import screened
 from ..models.signatures import Arithmetic, EngineLike, PolynomialLike, SystemLike, takes_engine
 from ..models.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
-from ..models.value import cover
+from ..models.value import wrap
 from ..systems import interconnect
 from ..tolerance.questions import transfer_matrix, warn_of_noise
 from ..tolerance.screen.rank_noise import warn_of_noise_in
@@ -102,7 +102,7 @@ def adj_det(
     """
     options = Options(method, arithmetic, engine, workers, progress)
     adj, det = adjugate_of(read({"A": A}, quotients=False)[0].polynomial(), options)
-    return cover(adj), as_sympy(det, is_poly=True)
+    return wrap(adj), as_sympy(det, is_poly=True)
 
 
 @takes_engine

@@ -12,7 +12,7 @@ from ..design.nyquist_array import Bands, Drawn, NyquistArray
 from ..design.plant import Plant
 from ..design.sampled_array import SampledArray
 from ..models.signatures import Numbers, SystemLike
-from ..models.value import cover
+from ..models.value import wrap
 
 
 def inverse_nyquist_response(
@@ -158,5 +158,5 @@ def direct_nyquist_plot(
 
 
 def _array(plant: Plant, omega: Any, *, inverse: bool) -> NyquistArray:
-    array: NyquistArray = cover(SampledArray.of(plant, omega, inverse))
+    array: NyquistArray = wrap(SampledArray.of(plant, omega, inverse))
     return array

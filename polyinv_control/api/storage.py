@@ -17,7 +17,7 @@ from ..models.pmd import PMD, DelayPMD, ParametricPMD
 from ..models.polymatrix import PolyMatrix
 from ..models.reader import read_one
 from ..models.transfer_matrices import DelayMatrix, ParametricMatrix, RationalMatrix
-from ..models.value import cover
+from ..models.value import wrap
 from .constructors import pmd
 
 
@@ -77,7 +77,7 @@ def load(
     [3/(s + 2)]
     """
     request = Request(checked_names(names), read_timebase(dt))
-    model: PolyMatrix | RationalMatrix | PMD = cover(read_file(path, request, encoding).model)
+    model: PolyMatrix | RationalMatrix | PMD = wrap(read_file(path, request, encoding).model)
     if tol is not None and isinstance(model, PolyMatrix):
         raise InputError(
             f"{path} holds only a matrix, and tol is for systems; use pmd(load(path), tol=...)"

@@ -10,7 +10,7 @@ from ..engines import job, mpi
 from ..errors import InputError, LongWorkWarning, PolyinvError
 from ..io.files.formats import read_data, read_file, read_stream, write_atomically
 from ..io.files.request import Reading, Request
-from ..models.value import cover
+from ..models.value import wrap
 from .arguments import UsageError, asks_for_mpi, parse
 from .commands import COMMANDS, with_values
 
@@ -63,7 +63,7 @@ def _run(arguments: Namespace, *, speaks: bool) -> None:
         warnings.simplefilter("default")
         warnings.showwarning = keep  # type: ignore[assignment]
         model, how = _read(arguments)
-        text = COMMANDS[arguments.command](with_values(cover(model), arguments.set), arguments)
+        text = COMMANDS[arguments.command](with_values(wrap(model), arguments.set), arguments)
     if speaks:
         _write(text, arguments.output)
         _say(f"read {_label(arguments.file)} as {how}")

@@ -8,7 +8,7 @@ from typing import Any
 from ..algebra.printing.reports import latex_table, tabulate
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..algebra.symbolic.writing import write_quotient
-from ..algebra.unification import is_transfer, parameters_of, ring_of
+from ..algebra.unification import domain_of, is_transfer, parameters_of
 from ..analysis.structure import structure_lines
 from ..api.any_shape import nullspace, pinv
 from ..api.constructors import pmd
@@ -21,7 +21,7 @@ from ..inversion.division import determinant_of
 from ..io.files.json_files import dumps, to_record
 from ..models.polymatrix import PolyMatrix
 from ..models.reader import has_states
-from ..models.value import core_of
+from ..models.value import unwrap
 from ..systems.report import analysis_lines
 from ..systems.system import simplest
 from ..tolerance.questions import transfer_matrix
@@ -49,41 +49,41 @@ def _matrix(model: Any) -> Any:
 
 
 def _inverse(model: Any, arguments: Namespace) -> str:
-    return write_matrix(core_of(inv(_matrix(model), **_options(arguments))), arguments)
+    return write_matrix(unwrap(inv(_matrix(model), **_options(arguments))), arguments)
 
 
 def _pseudo_inverse(model: Any, arguments: Namespace) -> str:
     """A system's A is square and regular, so here its transfer matrix is meant."""
     options = {key: x for key, x in _options(arguments).items() if key != "arithmetic"}
-    return write_matrix(core_of(pinv(model, **options)), arguments)
+    return write_matrix(unwrap(pinv(model, **options)), arguments)
 
 
 def _nullspace(model: Any, arguments: Namespace) -> str:
-    return write_matrix(core_of(nullspace(model, arguments.side)), arguments)
+    return write_matrix(unwrap(nullspace(model, arguments.side)), arguments)
 
 
 def _determinant(model: Any, arguments: Namespace) -> str:
     """That of `det`, without its way through SymPy."""
-    det = simplest(determinant_of(core_of(_matrix(model)), Options(**_options(arguments))))
+    det = simplest(determinant_of(unwrap(_matrix(model)), Options(**_options(arguments))))
     if arguments.format == "json":
         return dumps(to_record(det))
     text: str = det.write(
         latex=arguments.format == "latex", whole=True, style=style_for(det, arguments)
     )
-    return text if ring_of(det).lags else _BRACKETS.sub("", text)
+    return text if domain_of(det).lags else _BRACKETS.sub("", text)
 
 
 def _transfer(model: Any, arguments: Namespace) -> str:
-    if not (has_states(model) or is_transfer(core_of(model))):
+    if not (has_states(model) or is_transfer(unwrap(model))):
         raise InputError("a transfer matrix needs B and C beside A; polyinv inv gives A^-1")
-    system = core_of(pmd(model, tol=arguments.tol))
+    system = unwrap(pmd(model, tol=arguments.tol))
     G = transfer_matrix(system, arguments.tol, Options(**_options(arguments)))
     return write_matrix(simplest(G), arguments)
 
 
 def _laurent(model: Any, arguments: Namespace) -> str:
     sequence: Any = fundamental_sequence(model, at=arguments.at, **_options(arguments))
-    H = core_of(sequence)
+    H = unwrap(sequence)
     style = style_for(H.matrix, arguments)
     if arguments.format != "json":
         return str(
@@ -95,7 +95,7 @@ def _laurent(model: Any, arguments: Namespace) -> str:
 
 def _entries_as_text(term: Any) -> list[list[str]]:
     if isinstance(term, SymbolicMatrix):
-        return [[write_quotient(term.ring, x, whole=True) for x in row] for row in term.rows]
+        return [[write_quotient(term.domain, x, whole=True) for x in row] for row in term.rows]
     return [[str(value) for value in row] for row in term.tolist()]
 
 

@@ -26,7 +26,7 @@ from ..io.files.json_files import dumps, to_record
 from ..io.files.writing_text import write_text
 from ..models.polymatrix import PolyMatrix
 from ..models.reader import read_polymatrix
-from ..models.value import core_of, cover
+from ..models.value import unwrap, wrap
 from .output import plain_json
 
 _SHOWN_RADIANS, _SHOWN_POINTS = 30, 601  # of the slowest crossover, which shows a loop settle
@@ -51,7 +51,7 @@ def run_nyquist_array(model: Any, arguments: Namespace) -> str:
     if given:
         raise InputError(f"--{min(given).replace('_', '-')} goes with --design")
     core = SampledArray.of(plant, None, inverse=True)
-    response = cover(core)
+    response = wrap(core)
     if arguments.plot:
         _save_picture(lambda: response.plot().figure, arguments.plot)
     if arguments.format == "json":
@@ -70,10 +70,10 @@ def _design(plant: Plant, arguments: Namespace, degree: Any, **wishes: Any) -> s
         warn("tuning the loops for several compensators; this takes a while", LongWorkWarning)
     found, inverse = design(plant, goal, degree)
     found.warn_if_sluggish()
-    controller, margins = core_of(found.controller), found.margins
+    controller, margins = unwrap(found.controller), found.margins
     if arguments.plot:
         path, (G, *_, delay) = Path(arguments.plot), plant.arguments
-        array = cover(SampledArray.of(found.loops, None, inverse))
+        array = wrap(SampledArray.of(found.loops, None, inverse))
         loop: Any = feedback(rational(G, delay=delay) * found.controller)
         loop.update_names(inputs=[f"setpoint of {name}" for name in loop.output_labels])
         horizon = _SHOWN_RADIANS / min(found.crossovers) + 2 * total_lag(plant)

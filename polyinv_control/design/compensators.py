@@ -18,7 +18,7 @@ from ..analysis.roots import is_stable
 from ..errors import CheckError, InputError, SingularMatrixError, warn
 from ..inversion.dispatch import determinant
 from ..inversion.division import invert
-from ..models.value import cover
+from ..models.value import wrap
 from ..systems.realization.sampling import substituted_fraction
 from ..systems.responses.simulator import read_reals
 from .dominance import radii
@@ -109,7 +109,7 @@ def minimax_compensator(
             UserWarning,
         )
     if degree:
-        return cover(_dynamic_compensator(plant, problem, P, middle, inverse))
+        return wrap(_dynamic_compensator(plant, problem, P, middle, inverse))
     K, allowed = np.linalg.inv(P) if inverse else P.T, problem.score(P) * (1 + _ROUNDING_COST)
     for short in (_rounded(K, digits) for digits in _DIGITS[:-1]):
         if (
@@ -131,17 +131,17 @@ def _dynamic_compensator(
     size, degree = plant.size, P.shape[1] // plant.size - 1
     for digits in _DIGITS:
         short = _rounded(P, digits)
-        top = from_coefficients(np.split(short, degree + 1, axis=1)).map(
+        num = from_coefficients(np.split(short, degree + 1, axis=1)).map(
             lambda x: x(X / read_number(middle))
         )
-        det = determinant(top)
+        det = determinant(num)
         is_sound = det.degree() == size * degree and is_stable(det, False)
         if is_sound and problem.score(short) <= problem.score(P) + _ROUNDING_COST:
             break
     if not is_sound:
         raise CheckError("the dynamic compensator came out unstable; try another degree or band")
     K = ExactFraction(
-        top.in_variable(Variable.of_system(0)), (X / read_number(middle) + 1) ** degree
+        num.in_variable(Variable.of_system(0)), (X / read_number(middle) + 1) ** degree
     )
     K = invert(K) if inverse else K.T
     return (

@@ -71,8 +71,8 @@ def perron(values: Array) -> tuple[Floats, Floats]:
     # A triangular array has no positive Perron vector; a trace of coupling gives it one.
     trace = _TRACE_COUPLING * comparison[usable].max(axis=(1, 2), keepdims=True) + _TINY
     eigenvalues, vectors = np.linalg.eig(comparison[usable] + trace * (1 - np.eye(size)))
-    top = eigenvalues.real.argmax(axis=1)
-    vector = np.abs(vectors[np.arange(len(top)), :, top])
+    largest = eigenvalues.real.argmax(axis=1)
+    vector = np.abs(vectors[np.arange(len(largest)), :, largest])
     roots[usable] = np.abs(np.linalg.eigvals(comparison[usable])).max(axis=1, initial=0)
     scalings[usable] = vector / vector.max(axis=1, keepdims=True)
     return roots, scalings

@@ -12,7 +12,7 @@ from ..algebra.scalars.numbers import nearest_float
 from ..algebra.scalars.polynomials import ONE
 from ..algebra.scalars.variable import Variable
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
-from ..algebra.unification import ring_of
+from ..algebra.unification import domain_of
 from ..aliases import Array, Floats
 from ..analysis.roots import roots
 from ..caching import cached_property
@@ -51,7 +51,7 @@ class Block:
             return
         given = read_one(system, name)
         core = simplest(given.core if given.has_states else given.transfer())
-        if ring_of(core).lags and not core.parameters:
+        if domain_of(core).lags and not core.parameters:
             if given.has_states and not core.is_fraction:
                 noting_cancellation(core.model)
             core = core.transfer() if given.has_states else core
@@ -125,9 +125,7 @@ class Block:
         """The power of s or z with which it grows at infinity, at most."""
         if not self.delayed:
             return self.transfer.excess
-        return max(
-            top.degree - int(bottom.first.degree()) for top, bottom in self.delayed.quasi.entries
-        )
+        return max(num.degree - int(den.first.degree()) for num, den in self.delayed.quasi.entries)
 
     def measured(self, omega: Floats) -> Array:
         """The data at these frequencies, which must be among those measured."""

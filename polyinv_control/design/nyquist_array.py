@@ -14,7 +14,7 @@ from ..algebra.printing.streams import printable
 from ..errors import InputError, warn
 from ..models.signatures import Numbers
 from ..models.transfer_matrices import DelayMatrix, RationalMatrix
-from ..models.value import Value, cover
+from ..models.value import Value, wrap
 from . import dominance, plots
 from .loops.margins import Margins, guaranteed_margins
 from .loops.whole import read_goal, tuned
@@ -387,5 +387,5 @@ class NyquistArray(Value[SampledArray], core=SampledArray):
 
 def restore_array(arguments: tuple[Any, ...], *fields: Any) -> NyquistArray:
     """From a pickle, which holds this function's name and module."""
-    array: NyquistArray = cover(SampledArray(Plant(*arguments), *fields))
+    array: NyquistArray = wrap(SampledArray(Plant(*arguments), *fields))
     return array

@@ -25,7 +25,7 @@ from ..inversion.dispatch import determinant
 from ..inversion.division import invert
 from ..io.adapters.parameter_values import with_delays
 from ..models.connections import invert_system
-from ..models.value import cover
+from ..models.value import wrap
 from ..systems import interconnect
 from ..systems.responses.simulator import read_reals
 from ..systems.system import System
@@ -59,7 +59,7 @@ class Plant:
         self.arguments = G, precompensator, postcompensator, delay
         self.G = Block(G, "G")
         if self.G.delayed and delay is not None:
-            self.G, delay = Block(cover(with_delays(self.G.delayed, delay)), "G"), None
+            self.G, delay = Block(wrap(with_delays(self.G.delayed, delay)), "G"), None
         self.K = _compensator(precompensator, "precompensator", self.G.shape[1], 0)
         self.L = _compensator(postcompensator, "postcompensator", self.G.shape[0], 1)
         self.blocks = [block for block in (self.L, self.G, self.K) if block is not None]
@@ -296,7 +296,7 @@ def _compensator(system: Any, name: str, size: int, axis: int) -> Block | None:
     if block.is_measured:
         raise InputError(f"the {name} needs a model, not measured data")
     if block.shape == (1, 1) and size > 1:  # the same in every channel
-        scalar = cover(block.delayed or block.transfer)
+        scalar = wrap(block.delayed or block.transfer)
         block = Block(scalar * np.eye(size, dtype=int), name)
     if block.shape[axis] != size:
         side = ("rows", "inputs") if axis == 0 else ("columns", "outputs")

@@ -114,10 +114,10 @@ def plot_ratios(
         here = axes[k, 0]
         lines[k, 0] = look.draw(here.semilogx, omega[positive], values[:, positive].T)
         (best,) = here.semilogx(omega[positive], perron[positive], "k:", linewidth=1.2)
-        top = float(np.clip(1.1 * np.fmax.reduce(values, axis=None), 1.2, 4))
+        highest = float(np.clip(1.1 * np.fmax.reduce(values, axis=None), 1.2, 4))
         here.axhspan(1, 4, color=_CRITICAL, alpha=0.07, linewidth=0)
         here.axhline(1, color=_CRITICAL, linewidth=1)
-        here.set(ylim=(0, top if top > 0 else 1.2), ylabel=f"{side} ratio", xmargin=0)
+        here.set(ylim=(0, highest if highest > 0 else 1.2), ylabel=f"{side} ratio", xmargin=0)
         here.grid(alpha=0.3)
         # The space keeps matplotlib from hiding a name that begins with an underscore.
         texts = [f" {plain(name)}" for name in (*names, "best scaling")]

@@ -137,9 +137,7 @@ def _limits(plant: Plant, omega: Floats, rank: int) -> Array:
     def beside(frequency: float, bits: int) -> Array:
         with working_precision(_SPARE_ORDERS * bits):
             s = acb(0, arb(read_number(frequency)) + arb(2) ** -bits)
-            table = [
-                [top.in_balls(s) / bottom.in_balls(s) for top, bottom in x] for x in G.quasi.rows
-            ]
+            table = [[num.in_balls(s) / den.in_balls(s) for num, den in x] for x in G.quasi.rows]
             entries = np.array(table)
             return np.array(entries * _inverse_by(entries, *skeleton).T, dtype=complex)
 

@@ -23,8 +23,8 @@ def invert(G: AnyMatrix, options: Options = DEFAULTS) -> Any:
     """G^-1; the names of inputs and outputs change places."""
     if isinstance(G := as_transfer(G), SymbolicMatrix):
         return symbolic.divide(None, G, None, options).labelled(G.signals.swapped())
-    if G.bottom == 1:
-        result = divide(None, G.top, None, options)
+    if G.den == 1:
+        result = divide(None, G.num, None, options)
     else:
         require_square(G.shape, "the transfer matrix")
         D, N = G.row_fraction()
@@ -35,10 +35,10 @@ def invert(G: AnyMatrix, options: Options = DEFAULTS) -> Any:
 def determinant_of(G: AnyMatrix, options: Options = DEFAULTS) -> Any:
     """det G as a 1×1 matrix in lowest terms, which is polynomial if G is given so."""
     if isinstance(G, SymbolicMatrix):
-        return SymbolicMatrix.of(G.ring, [[symbolic.determinant(G, options)]])
+        return SymbolicMatrix.of(G.domain, [[symbolic.determinant(G, options)]])
     if isinstance(G, ExactMatrix):
         return from_table([[determinant(G, options)]], G.variable)
-    D, N = G.row_fraction() if G.bottom != 1 else (identity(0), G.top)
+    D, N = G.row_fraction() if G.den != 1 else (identity(0), G.num)
     det = lowest_terms(determinant(N, options), product(D.entry(k, k) for k in range(D.shape[0])))
     return from_ratios([[det]], G.variable)
 
@@ -47,7 +47,7 @@ def adjugate_of(A: ExactMatrix | SymbolicMatrix, options: Options = DEFAULTS) ->
     """The adjugate, and the determinant as a 1×1 matrix."""
     if isinstance(A, SymbolicMatrix):
         adj, det = symbolic.adjugate(A, options)
-        return adj, SymbolicMatrix.of(A.ring, [[det]])
+        return adj, SymbolicMatrix.of(A.domain, [[det]])
     solution = adjugate(A, options)
     return solution.numerator, from_table([[solution.det]], A.variable)
 
@@ -59,10 +59,10 @@ def left_divide(A: Any, B: Any, options: Options = DEFAULTS) -> Any:
     (A, B), signals = unified(A, B), Signals(B.signals.inputs, A.signals.inputs)
     if isinstance(A, SymbolicMatrix):
         return symbolic.divide(None, A, B, options).labelled(signals)
-    top, bottom = B.least
-    if A.bottom == 1:
-        result = divide(None, A.top, top, options)
+    num, den = B.least
+    if A.den == 1:
+        result = divide(None, A.num, num, options)
     else:
         D, N = A.row_fraction()
-        result = divide(None, N, D @ top, options)
-    return ExactFraction(result.top, result.bottom * bottom, signals)
+        result = divide(None, N, D @ num, options)
+    return ExactFraction(result.num, result.den * den, signals)

@@ -13,7 +13,7 @@ from .control_keywords import add_control_keywords
 from .linear_system import LinearSystem
 from .python_control import answer_as_control_expects
 from .signatures import Names
-from .value import cover
+from .value import wrap
 
 
 class ControlSystem(LinearSystem, control.LTI):  # type: ignore[misc]
@@ -28,7 +28,7 @@ class ControlSystem(LinearSystem, control.LTI):  # type: ignore[misc]
             )
 
     @classmethod
-    def _covering(cls, core: Any) -> Self:
+    def _wrapping(cls, core: Any) -> Self:
         system = object.__new__(cls)
         control.LTI.__init__(system, dt=core.variable.dt, **core.signals.keywords(core.shape))
         system._core = core
@@ -122,4 +122,4 @@ class ControlSystem(LinearSystem, control.LTI):  # type: ignore[misc]
             )
         signals = self._core.signals.renamed(self.shape, inputs, outputs, name)
         if signals != self._core.signals:
-            self.__dict__.update(vars(cover(self._core.labelled(signals))))
+            self.__dict__.update(vars(wrap(self._core.labelled(signals))))

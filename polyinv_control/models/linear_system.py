@@ -20,7 +20,7 @@ from .operators import joined
 from .reader import read
 from .signatures import SystemLike
 from .system_questions import SystemQuestions
-from .value import cover
+from .value import wrap
 
 
 class LinearSystem(SystemQuestions):
@@ -37,9 +37,9 @@ class LinearSystem(SystemQuestions):
         if isinstance(G := self._printed(), ExactFraction):
             return G.excess <= 0
         # The highest power of s must stand in the denominator without a delay.
-        undelayed = dict.fromkeys(G.ring.lag_indices, 0)
-        orders = ((max(degree(x.top), degree(x.bottom)), x.bottom) for x in G.entries)
-        return all(order == degree(bottom.subs(undelayed)) for order, bottom in orders)
+        undelayed = dict.fromkeys(G.domain.lag_indices, 0)
+        orders = ((max(degree(x.num), degree(x.den)), x.den) for x in G.entries)
+        return all(order == degree(den.subs(undelayed)) for order, den in orders)
 
     def feedback(
         self, other: SystemLike = 1, sign: float = -1, *, minimal: bool = True
@@ -77,7 +77,7 @@ class LinearSystem(SystemQuestions):
             return cast(LinearSystem, closed_loop(self, other, sign))
         arguments = read({"G": self, "K": other}, connects=True)
         loop = system_loop([x.minimal_system() for x in arguments], sign, minimal=minimal)
-        return cast(LinearSystem, connection(loop, arguments) if minimal else cover(loop))
+        return cast(LinearSystem, connection(loop, arguments) if minimal else wrap(loop))
 
     def append(self, other: SystemLike) -> LinearSystem:
         """Put another system beside this one, as `control.append` does.
@@ -121,7 +121,7 @@ class LinearSystem(SystemQuestions):
         """
         signals = self._core.signals
         renamed = Signals.read(self.shape, signals.inputs, signals.outputs, name)
-        return cast(Self, cover(self._core.labelled(renamed)))
+        return cast(Self, wrap(self._core.labelled(renamed)))
 
     def bandwidth(self, dbdrop: float = -3) -> float:
         """Find the first frequency at which the gain has dropped from its steady-state value.

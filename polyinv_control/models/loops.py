@@ -9,7 +9,7 @@ from ..algebra.matrices.checking import read_polynomial
 from ..algebra.matrices.exact_fraction import ExactFraction
 from ..algebra.matrices.signals import NO_SIGNALS
 from ..algebra.scalars.polynomials import ONE
-from ..algebra.unification import parameters_of, ring_of
+from ..algebra.unification import domain_of, parameters_of
 from ..io.adapters.other_libraries import is_other_system
 from ..io.adapters.to_control import rounded_transfer_function
 from ..systems import interconnect
@@ -18,7 +18,7 @@ from ..systems.system import System
 from ..tolerance.questions import shared_tol, stated_transfer, warn_of_noise
 from .connections import system_loop
 from .reader import Argument, has_states, read
-from .value import cover
+from .value import wrap
 
 
 def closed_loop(G: Any, K: Any, sign: float) -> Any:
@@ -33,21 +33,21 @@ def closed_loop(G: Any, K: Any, sign: float) -> Any:
     for given in (G, K):
         if isinstance(given, control.TransferFunction) and given.issiso():
             # python-control's own products leave a cancelled mode in both polynomials.
-            top, bottom = (read_polynomial(part[0][0], "G") for part in (given.num, given.den))
-            warn_of_unstable_modes(top.gcd(bottom) if top else ONE, closed.variable.is_discrete)
+            num, den = (read_polynomial(part[0][0], "G") for part in (given.num, given.den))
+            warn_of_unstable_modes(num.gcd(den) if num else ONE, closed.variable.is_discrete)
     warn_of_noise(closed, [x for given, x in zip((G, K), parts, strict=True) if is_data(given)])
     return like_argument(G, System(closed, plant.signals.beside(NO_SIGNALS)).transfer())
 
 
 def connection(result: System, arguments: Sequence[Argument]) -> Any:
     """The public value for a connection with no hidden mode."""
-    return cover(result.transfer() if gives_delay_matrix(arguments) else result)
+    return wrap(result.transfer() if gives_delay_matrix(arguments) else result)
 
 
 def gives_delay_matrix(arguments: Sequence[Argument]) -> bool:
     """A PMD beside a matrix with dead times gives such a matrix; only a DelayPMD gives a system."""
     cores = [leaf.core for argument in arguments for leaf in argument.leaves]
-    delayed = [core for core in cores if ring_of(core).lags]
+    delayed = [core for core in cores if domain_of(core).lags]
     is_system = any(isinstance(core, System) for core in delayed)
     return bool(delayed) and not (is_system or any(parameters_of(x) for x in cores))
 
@@ -61,4 +61,4 @@ def like_argument(argument: Any, result: Any) -> Any:
     """A transfer function for one of python-control's systems, if one can hold the result."""
     is_control = isinstance(argument, control.TransferFunction | control.StateSpace)
     is_rounded = is_control and isinstance(result, ExactFraction)
-    return rounded_transfer_function(result) if is_rounded else cover(result)
+    return rounded_transfer_function(result) if is_rounded else wrap(result)

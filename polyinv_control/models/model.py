@@ -21,7 +21,7 @@ from .connections import in_lowest_terms
 from .operators import Operand
 from .pickling import reduced
 from .signatures import ParameterValue, Values
-from .value import cover
+from .value import wrap
 
 
 class Model(Operand[Any]):
@@ -35,7 +35,7 @@ class Model(Operand[Any]):
     @property
     def T(self) -> Self:
         """The transpose, which for a system is its dual."""
-        return cast(Self, cover(self._core.T))
+        return cast(Self, wrap(self._core.T))
 
     def to_sympy(self) -> sympy.Matrix:
         """Convert the matrix, or a system's transfer matrix, to SymPy.
@@ -102,7 +102,7 @@ class WithParameters(Model):
         result = substitute(self._core, given)
         if isinstance(result, System) and result.is_fraction and result.tol is not None:
             result = in_lowest_terms(result := simplest(result), [result])
-        return cast(Model, cover(result))
+        return cast(Model, wrap(result))
 
     def diff(self, name: str | sympy.Symbol) -> Model:
         """Differentiate the matrix, or a system's transfer matrix, with respect to a parameter.
@@ -124,11 +124,11 @@ class WithParameters(Model):
         [-1/(s + a)^2]
         """
         G, name = lifted(self._printed()), parameter_name(name)
-        if self.parameters and name not in G.ring.indices:
+        if self.parameters and name not in G.domain.indices:
             known = ", ".join(map(str, self.parameters))
             raise InputError(f"there is no parameter {name}; the parameters are {known}")
-        derivative = partial(G.ring.derivative, name=name)
-        return cast(Model, cover(G.map(derivative if self.parameters else G.ring.zero.__mul__)))
+        derivative = partial(G.domain.derivative, name=name)
+        return cast(Model, wrap(G.map(derivative if self.parameters else G.domain.zero.__mul__)))
 
 
 class WithDelays(Model):
@@ -155,10 +155,10 @@ class WithDelays(Model):
         """
         core = self._core
         if not isinstance(core, System):
-            return cast(Model, cover(pade(core, order)))
+            return cast(Model, wrap(pade(core, order)))
         if core.is_fraction:
-            return cast(Model, cover(System.of_transfer(pade(core.transfer(), order))))
+            return cast(Model, wrap(System.of_transfer(pade(core.transfer(), order))))
         model = Description.of(*polynomial_parts(*(pade(x, order) for x in core.model.parts)))
         if model.A.shape == core.model.A.shape:
             model = replace(model, unknowns=core.model.unknowns)
-        return cast(Model, cover(replace(core, model=model)))
+        return cast(Model, wrap(replace(core, model=model)))

@@ -30,7 +30,7 @@ from .powers import power
 from .printed import Printed
 from .python_control import is_called_from
 from .reader import has_states, is_operand, read, read_polymatrix
-from .value import Core, Value, core_of, cover
+from .value import Core, Value, unwrap, wrap
 
 
 def _system_matrix_product(left: System, right: System) -> System:
@@ -85,7 +85,7 @@ def _binary(operation: Callable[..., Any], left: Any, right: Any) -> Any:
     matrices = unified(*(x.matrix() for x in operands))
     if any(isinstance(matrix, ExactFraction) for matrix in matrices):
         matrices = list(map(as_transfer, matrices))
-    return cover(operation(*matrices))
+    return wrap(operation(*matrices))
 
 
 def _with_remainder(N: Any, D: Any) -> Any:
@@ -94,7 +94,7 @@ def _with_remainder(N: Any, D: Any) -> Any:
     parts = quotient_and_remainder(
         read_polymatrix(N, "the dividend"), read_polymatrix(D, "the divisor")
     )
-    return tuple(map(cover, parts))
+    return tuple(map(wrap, parts))
 
 
 def _power(x: Any, exponent: Any) -> Any:
@@ -113,7 +113,7 @@ def _power(x: Any, exponent: Any) -> Any:
         with muted():
             return 0 * x + np.eye(x.shape[0], dtype=int)
     if count < 0:
-        x = cover((system_inverse if has_states(x) else invert)(core_of(x)))
+        x = wrap((system_inverse if has_states(x) else invert)(unwrap(x)))
     return power(x, abs(count))
 
 
@@ -125,8 +125,8 @@ def joined(blocks: list[list[Any]]) -> Any:
         for leaf in filter(lambda leaf: leaf.has_states, whole.leaves):
             noting_cancellation(leaf.core.model)
     elif connects:
-        return cover(whole.minimal_system())
-    return cover(whole.matrix())
+        return wrap(whole.minimal_system())
+    return wrap(whole.matrix())
 
 
 class Operand(Printed[Core]):
@@ -178,7 +178,7 @@ class Operand(Printed[Core]):
         return self
 
     def __neg__(self) -> Any:
-        return cover(-cast(Any, self._core))
+        return wrap(-cast(Any, self._core))
 
     def __array_function__(self, function: Any, _: Any, arguments: Any, keywords: Any) -> Any:
         if function in ARRANGEMENTS:

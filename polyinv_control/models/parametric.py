@@ -18,7 +18,7 @@ from .linear_system import LinearSystem
 from .model import WithDelays, WithParameters
 from .python_control import lend_methods
 from .signatures import ParameterValue, Values
-from .value import core_of, cover
+from .value import unwrap, wrap
 
 
 class Parametric(LinearSystem, WithParameters, WithDelays):
@@ -67,8 +67,8 @@ class Parametric(LinearSystem, WithParameters, WithDelays):
         >>> pc.rational("1/(m*s + c)", parameters="m c").to_tf(m=2, c=3).den[0][0]
         array([1. , 1.5])
         """
-        core = numeric(core_of(self.subs(mapping, **values)), "to_tf")
-        return cover(core if isinstance(core, System) else as_transfer(core)).to_tf()
+        core = numeric(unwrap(self.subs(mapping, **values)), "to_tf")
+        return wrap(core if isinstance(core, System) else as_transfer(core)).to_tf()
 
     def __call__(self, x: complex | sympy.Expr, **options: object) -> sympy.Matrix | sympy.Expr:
         """Give the variable a value, and keep the parameters.

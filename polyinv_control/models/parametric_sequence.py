@@ -17,7 +17,7 @@ from ..systems.system import without_delays
 from .pickling import reduced
 from .sequence import PRINTED_TERMS, LaurentSequence
 from .signatures import ParameterValue, Values
-from .value import Value, cover
+from .value import Value, wrap
 
 
 class ParametricSequence(Value[SymbolicExpansion], core=SymbolicExpansion):
@@ -66,7 +66,7 @@ class ParametricSequence(Value[SymbolicExpansion], core=SymbolicExpansion):
             The term, with entries that are rational in the parameters.
         """
         term = self._core.term(k)
-        return sympy.Matrix(*self.shape, [to_expression(term.ring, x) for x in term.entries])
+        return sympy.Matrix(*self.shape, [to_expression(term.domain, x) for x in term.entries])
 
     __getitem__ = exact
 
@@ -102,4 +102,4 @@ def expansion_of(matrix: AnyMatrix, point: Any) -> ParametricSequence | LaurentS
     """The numeric sequence if no parameter is left."""
     G = without_delays(as_transfer(matrix), "a Laurent expansion")
     core = (SymbolicExpansion if isinstance(G, SymbolicMatrix) else Expansion)(G, point)
-    return cast(ParametricSequence, cover(core))
+    return cast(ParametricSequence, wrap(core))

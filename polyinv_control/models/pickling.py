@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..io.files.json_files import from_record, to_record
 from ..systems.description import Description
 from ..systems.system import System
-from .value import cover
+from .value import wrap
 
 Record = tuple[Any, ...]
 
@@ -30,7 +30,7 @@ def reduced(core: Any) -> tuple[Any, ...]:
 
 def restore(record: Record) -> Any:
     """The public value. Pickles hold this function's name and module."""
-    return cover(_core(record))
+    return wrap(_core(record))
 
 
 def _record(core: Any) -> Record:
@@ -41,8 +41,8 @@ def _record(core: Any) -> Record:
             kind = next(kind for kind, own in _PACKINGS.items() if isinstance(packed, own))
             return kind, vars(packed), vars(core.variable)
         case ExactFraction():
-            bottom = from_table([[core.bottom]])
-            return "fraction", _record(core.top), _record(bottom), vars(core.signals)
+            den = from_table([[core.den]])
+            return "fraction", _record(core.num), _record(den), vars(core.signals)
         case System(tol=float(tol)):
             return "computed system", _record(replace(core, tol=None)), tol
         case System(model=Description(unknowns=tuple(names))):
@@ -65,8 +65,8 @@ def _core(record: Record) -> Any:
     match record:
         case "entries", entries, columns, variable:
             return from_integers(entries, Variable(**variable), columns)
-        case "fraction", top, bottom, signals:
-            return from_matrices(_core(top), _core(bottom), Signals(**signals))
+        case "fraction", num, den, signals:
+            return from_matrices(_core(num), _core(den), Signals(**signals))
         case "system", parts, signals:
             return System(Description(*map(_core, parts)), Signals(**signals))
         case "computed system", system, tol:
@@ -76,10 +76,12 @@ def _core(record: Record) -> Any:
             return replace(system, model=replace(system.model, unknowns=names))
         case "parametric", stored, variable, parameters:
             model: Any = from_record(stored).model
-            ring = replace(model.ring, variable=Variable(**variable), parameters=tuple(parameters))
+            domain = replace(
+                model.domain, variable=Variable(**variable), parameters=tuple(parameters)
+            )
             if isinstance(model, System):
-                return replace(model, model=model.model.in_ring(ring))
-            return model.in_ring(ring)
+                return replace(model, model=model.model.in_domain(domain))
+            return model.in_domain(domain)
         case "delayed", stored:
             return from_record(stored).model
         case "parametric expansion", matrix, point:

@@ -20,7 +20,7 @@ from .linear_system import LinearSystem
 from .model import Model, WithDelays, WithParameters
 from .parametric import Parametric
 from .signatures import Points
-from .value import cover
+from .value import wrap
 
 
 class Equations(LinearSystem):
@@ -55,7 +55,7 @@ class Equations(LinearSystem):
         return unknown_names(self._core.model.unknowns, self._core.model.A.shape[0])
 
     def __getitem__(self, key: Any) -> Any:
-        return cover(self._core.part(*resolve_index(key, self.shape)[:2]))
+        return wrap(self._core.part(*resolve_index(key, self.shape)[:2]))
 
     def __repr__(self) -> str:
         core, names = self._core, self._names()
@@ -75,8 +75,8 @@ class Equations(LinearSystem):
 
 def _part(matrix: Polynomials) -> Model:
     if isinstance(matrix, SymbolicMatrix):  # one without a dead time is a plain matrix
-        matrix = matrix.in_ring(replace(matrix.ring, lags=tuple(matrix.lags), cancelled=()))
-    return cast(Model, cover(matrix))
+        matrix = matrix.in_domain(replace(matrix.domain, lags=tuple(matrix.lags), cancelled=()))
+    return cast(Model, wrap(matrix))
 
 
 class NumericEquations(Equations, ControlSystem):

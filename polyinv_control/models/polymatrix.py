@@ -18,7 +18,7 @@ from ..analysis.nonsquare.generalized_inverses import regular_part
 from ..systems.system import numeric
 from .model import Model
 from .signatures import Numbers, Points
-from .value import core_of
+from .value import unwrap
 
 
 class Polynomial(Model):
@@ -139,7 +139,7 @@ class PolyMatrix(Polynomial, core=ExactMatrix):
         >>> pc.PolyMatrix.from_coefficients([stiffness, damping, mass])
         [2*s^2 + 0.5*s + 4]
         """
-        return cls._covering(from_arrays(coefficients, "A", read_variable(variable)))
+        return cls._wrapping(from_arrays(coefficients, "A", read_variable(variable)))
 
     @classmethod
     def from_entries(
@@ -169,7 +169,7 @@ class PolyMatrix(Polynomial, core=ExactMatrix):
             [read_polynomial(entry, entry_name("A", i, j)) for j, entry in enumerate(row)]
             for i, row in enumerate(rectangular(rows, "A"))
         ]
-        return cls._covering(from_table(table, read_variable(variable)))
+        return cls._wrapping(from_table(table, read_variable(variable)))
 
     def __call__(self, x: Points) -> np.ndarray:
         """Evaluate the matrix in floats.
@@ -190,10 +190,10 @@ class PolyMatrix(Polynomial, core=ExactMatrix):
         rows, columns, is_single = resolve_index(key, self.shape)
         if is_single:
             return to_sympy_poly(self._core.entry(rows[0], columns[0]), self._core.variable.shown)
-        return self._covering(self._core.part(rows, columns))
+        return self._wrapping(self._core.part(rows, columns))
 
     def __eq__(self, other: object) -> bool:
-        return self._core == core_of(other) if isinstance(other, PolyMatrix) else NotImplemented
+        return self._core == unwrap(other) if isinstance(other, PolyMatrix) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(self._core)

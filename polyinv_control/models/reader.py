@@ -17,10 +17,10 @@ from ..algebra.unification import (
     as_polynomial,
     as_transfer,
     block,
+    domain_of,
     is_polynomial,
     is_transfer,
     narrowed,
-    ring_of,
 )
 from ..errors import InputError, InputTypeError, lacking_values
 from ..io.adapters.from_control import read_control_system, read_transfer_function
@@ -34,7 +34,7 @@ from ..systems.system import System, numeric
 from ..tolerance.questions import stated_transfer
 from .blocks import block_signals, is_block_list, lined_up
 from .connections import system_block
-from .value import Value, core_of
+from .value import Value, unwrap
 
 
 @dataclass
@@ -129,11 +129,11 @@ def read(
         meet = Variable.connect if any(leaf.has_states for leaf in leaves) else Variable.merge
         for core in finished:
             whole.settled = meet(whole.settled, _variable_of(core, connects))
-            whole.parameters += ring_of(core).parameters
-            whole.takes_lone_name &= not ring_of(core).parameters
+            whole.parameters += domain_of(core).parameters
+            whole.takes_lone_name &= not domain_of(core).parameters
         for own in mentions:
             whole.add(own)
-        scope = Scope(ring=whole.ring(is_state_space=is_state_space))
+        scope = Scope(domain=whole.domain(is_state_space=is_state_space))
         for leaf in leaves if variable is not None else ():
             if not isinstance(leaf.core, Literal):
                 leaf.core = leaf.core.in_variable(whole.settled)
@@ -143,8 +143,8 @@ def read(
 
 
 def _parsed(x: Any, name: str) -> Argument:
-    if isinstance(x, Value) and isinstance(core_of(x), AnyMatrix | System):
-        core: Any = core_of(x)
+    if isinstance(x, Value) and isinstance(unwrap(x), AnyMatrix | System):
+        core: Any = unwrap(x)
     elif isinstance(x, control.TransferFunction):
         core = read_transfer_function(x)
     elif isinstance(x, control.StateSpace):
@@ -177,7 +177,7 @@ def _has_parameters(
         constants |= mentions.assigned if shares else set()
     if all(own.symbol is None for own in variables):
         return False
-    if is_state_space or any(ring_of(core).parameters for core in finished):
+    if is_state_space or any(domain_of(core).parameters for core in finished):
         return True
     variables.update(_variable_of(core, connects) for core in finished)
     return any(a.clashes(b, connects=connects) for a, b in combinations(variables, 2))
@@ -247,14 +247,14 @@ def _with_values(argument: Argument) -> Argument:
 
 def has_states(x: Any) -> bool:
     """Whether `x` is a system with equations of its own, without reading it."""
-    is_ours = isinstance(x, Value) and isinstance(core_of(x), System)
+    is_ours = isinstance(x, Value) and isinstance(unwrap(x), System)
     return is_ours or isinstance(x, control.StateSpace) or is_other_state_space(x)
 
 
 def is_operand(x: Any) -> bool:
     """Whether the operators and connections take `x`."""
     if isinstance(x, Value):
-        return isinstance(core_of(x), AnyMatrix | System)
+        return isinstance(unwrap(x), AnyMatrix | System)
     return isinstance(
         x, (control.StateSpace, control.TransferFunction, *LITERALS)
     ) or is_other_system(x)

@@ -16,7 +16,7 @@ from ..errors import RangeError
 from ..io.adapters.to_control import rounded_transfer_function
 from .pickling import reduced
 from .polymatrix import PolyMatrix
-from .value import Value, cover
+from .value import Value, wrap
 
 PRINTED_TERMS = 3
 
@@ -89,7 +89,7 @@ class LaurentSequence(Value[Expansion], core=Expansion):
         >>> pc.markov_parameters("s^2/(s+1)").polynomial_part()
         [s - 1]
         """
-        part: PolyMatrix = cover(self._core.polynomial_part())
+        part: PolyMatrix = wrap(self._core.polynomial_part())
         return part
 
     def to_tf(self, terms: int) -> control.TransferFunction:

@@ -21,7 +21,7 @@ from .connections import in_lowest_terms
 from .polymatrix import PolyMatrix
 from .signatures import Arithmetic, EngineLike, Names, takes_engine
 from .time_responses import TimeResponses
-from .value import core_of, cover
+from .value import unwrap, wrap
 
 
 class SystemQuestions(TimeResponses):
@@ -132,7 +132,7 @@ class SystemQuestions(TimeResponses):
             core = questions.minimal_system(core, tol) if is_numeric else in_lowest_terms(core)
         elif tol is not None:
             core = questions.transfer_matrix(System.of_transfer(core), tol, DEFAULTS)
-        return self if core is self._core else cast(Self, cover(core))
+        return self if core is self._core else cast(Self, wrap(core))
 
     def to_ss(self, *, tol: float | None = None) -> control.StateSpace:
         """Realise a proper system in state space.
@@ -184,7 +184,7 @@ class SystemQuestions(TimeResponses):
         (1, [s - 1])
         """
         found = questions.split(self._system("split"), tol)
-        return strictly_proper_part(found, self._core.signals), cover(found.polynomial)
+        return strictly_proper_part(found, self._core.signals), wrap(found.polynomial)
 
     def poles(self, *, tol: float | None = None) -> np.ndarray:
         """Find the modes of a PMD, which are the roots of det A, or the poles of a transfer matrix.
@@ -302,12 +302,12 @@ class SystemQuestions(TimeResponses):
         if (dt is None) == (Ts is None):
             raise InputTypeError("give the sampling time once, as in sample(0.1) or sample(Ts=0.1)")
         core = numeric(self._core, "sample")
-        result = cover(sampled(core, dt if Ts is None else Ts, method, alpha, prewarp_frequency))
+        result = wrap(sampled(core, dt if Ts is None else Ts, method, alpha, prewarp_frequency))
         kept = self._core.signals.beside(NO_SIGNALS) if copy_names else NO_SIGNALS
         if name is None and copy_names and self._core.signals.name:
             affix = "iosys.sampled_system_name_"
             defaults = control.config.defaults
             name = defaults[affix + "prefix"] + core.signals.name + defaults[affix + "suffix"]
-        result = cover(core_of(result).labelled(kept))
+        result = wrap(unwrap(result).labelled(kept))
         result.update_names(name=name, inputs=inputs, outputs=outputs, **others)
         return cast(Self, result)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, cast
 
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
-from ..algebra.unification import parameters_of, ring_of
+from ..algebra.unification import domain_of, parameters_of
 from ..systems.description import Description
 from ..systems.realization.state_space import split_exactly
 from ..systems.responses import response_data
@@ -144,7 +144,9 @@ class TimeResponses(Model):
     def _delayed(self) -> SymbolicMatrix | None:
         """The transfer matrix of a model with dead times and no parameter."""
         return (
-            self._printed() if ring_of(self._core).lags and not parameters_of(self._core) else None
+            self._printed()
+            if domain_of(self._core).lags and not parameters_of(self._core)
+            else None
         )
 
     def _system(self, question: str) -> System:

@@ -19,7 +19,7 @@ from .model import Model, WithDelays
 from .parametric import Parametric
 from .polymatrix import PolyMatrix, Polynomial
 from .signatures import Points
-from .value import core_of, cover
+from .value import unwrap, wrap
 
 
 class TransferMatrix(LinearSystem):
@@ -28,26 +28,26 @@ class TransferMatrix(LinearSystem):
     @property
     def numerator(self) -> Model:
         """The polynomial matrix N for which the matrix equals N / `denominator`."""
-        return cast(Model, cover(self._core.least[0]))
+        return cast(Model, wrap(self._core.least[0]))
 
     @property
     def denominator(self) -> sympy.Poly | sympy.Expr:
         """The least common denominator of the entries: a monic `Poly`, unless it has dead times."""
         core = self._core
         if isinstance(core, SymbolicMatrix):
-            return as_sympy(SymbolicMatrix.of(core.ring, [[core.least[1]]]), is_poly=True)
+            return as_sympy(SymbolicMatrix.of(core.domain, [[core.least[1]]]), is_poly=True)
         return to_sympy_poly(core.least[1], core.variable.shown)
 
     def __getitem__(self, key: Any) -> Any:
         rows, columns, is_single = resolve_index(key, self.shape)
         if is_single:
             return self._core.expression(rows[0], columns[0])
-        return cover(self._core.part(rows, columns))
+        return wrap(self._core.part(rows, columns))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TransferMatrix | PolyMatrix):
             return NotImplemented
-        cores = self._core, core_of(other)
+        cores = self._core, unwrap(other)
         convert = lifted if any(isinstance(x, SymbolicMatrix) for x in cores) else as_transfer
         return bool(convert(cores[0]) == convert(cores[1]))
 

@@ -1,11 +1,11 @@
-"""What all public types share: each is a thin, immutable cover over one object of the core."""
+"""What all public types share: each is a thin, immutable face of one object of the core."""
 
 from typing import Any, ClassVar, Generic, NoReturn, Self, TypeVar
 
 import sympy
 
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
-from ..algebra.unification import parameters_of, ring_of
+from ..algebra.unification import domain_of, parameters_of
 from ..errors import InputTypeError
 from ..systems.system import System, simplest
 
@@ -38,7 +38,7 @@ class Value(Generic[Core]):
         raise InputTypeError(f"build a {type(self).__name__} with {self._how_to_build}")
 
     @classmethod
-    def _covering(cls, core: Core) -> Self:
+    def _wrapping(cls, core: Core) -> Self:
         value = object.__new__(cls)
         vars(value)["_core"] = core
         return value
@@ -54,17 +54,17 @@ class Value(Generic[Core]):
         raise AttributeError(f"a {type(self).__name__} is immutable{self._how_to_change}")
 
 
-def cover(core: Any) -> Any:
+def wrap(core: Any) -> Any:
     """The public value for an object of the core, in the simplest class that holds it."""
     domain = "numbers"
     if isinstance(core, SymbolicMatrix | System):
         core = simplest(core)
         core = core.with_settings() if isinstance(core, System) else core
         has_parameters = parameters_of(core)
-        domain = "parameters" if has_parameters else "delays" if ring_of(core).lags else domain
-    return _FACES[type(core), domain]._covering(core)  # noqa: SLF001 - the one way up
+        domain = "parameters" if has_parameters else "delays" if domain_of(core).lags else domain
+    return _FACES[type(core), domain]._wrapping(core)  # noqa: SLF001 - the one way up
 
 
-def core_of(value: Value[Core]) -> Core:
+def unwrap(value: Value[Core]) -> Core:
     """The object of the core under a public value."""
     return value._core  # noqa: SLF001 - the one way down to it

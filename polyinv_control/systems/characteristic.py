@@ -12,7 +12,7 @@ from .system import System
 
 def characteristic(x: SymbolicMatrix | System) -> fmpz_mpoly:
     """Its roots in s are the poles, and it vanishes for values at which the model is undefined."""
-    one = x.ring.one.top
+    one = x.domain.one.num
     if isinstance(x, System) and x.is_fraction:
         return common_denominator(x.transfer().entries, one)
     if isinstance(x, SymbolicMatrix) and (x.is_transfer or not x.is_polynomial):
@@ -20,17 +20,17 @@ def characteristic(x: SymbolicMatrix | System) -> fmpz_mpoly:
     parts = x.model.parts if isinstance(x, System) else (x,)
     if not (det := determinant(parts[0])):
         raise SingularMatrixError(SINGULAR)
-    return det.top * common_denominator((entry for part in parts for entry in part.entries), one)
+    return det.num * common_denominator((entry for part in parts for entry in part.entries), one)
 
 
 def ask_about_zeros(x: SymbolicMatrix | System) -> None:
     """A quotient such as 1 + K G or 1 - a z^-1 may be meant as a characteristic equation."""
     if isinstance(x, System) or x.shape[0] != x.shape[1]:
         return
-    if not (x.is_transfer or not x.is_polynomial) or not _moves(top := (det := determinant(x)).top):
+    if not (x.is_transfer or not x.is_polynomial) or not _moves(num := (det := determinant(x)).num):
         return
-    rest = top - det.bottom  # 1 + L is 1 at infinity, unless it grows
-    if degree(rest) != degree(det.bottom) or not _moves(characteristic(x)):
+    rest = num - det.den  # 1 + L is 1 at infinity, unless it grows
+    if degree(rest) != degree(det.den) or not _moves(characteristic(x)):
         warn(
             "this quotient was taken as a transfer function, whose poles count; pmd(rational(x)) "
             "confirms that. For the roots of the characteristic equation x = 0, give pmd(x, 1)",

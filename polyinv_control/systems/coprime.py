@@ -43,14 +43,14 @@ class RowFraction:
     """
 
     def __init__(self, G: SymbolicMatrix) -> None:
-        self._ring, self._shape = ring, (size, _) = G.ring, G.shape
+        self._domain, self._shape = domain, (size, _) = G.domain, G.shape
         whole: SymbolicMatrix = block([list(G.row_fraction())])
         self._rows: list[Row] = []
         users: dict[str, tuple[fmpz_mpoly, list[int]]] = {}
         for i, row in enumerate(whole.rows):
             scale = row[i]
-            for factor, power in irreducible(row[i].top)[1]:
-                if degree(factor) > 0 or ring.holds_lag(factor):
+            for factor, power in irreducible(row[i].num)[1]:
+                if degree(factor) > 0 or domain.holds_lag(factor):
                     scale /= Quotient.of(factor**power)
                 if degree(factor) > 0:
                     users.setdefault(str(factor), (factor, []))[1].append(i)
@@ -62,17 +62,17 @@ class RowFraction:
         """D and N."""
         (size, width), rows = self._shape, self._rows
         D, N = [row[:size] for row in rows], [row[size:] for row in rows]
-        return SymbolicMatrix.of(self._ring, D), SymbolicMatrix.of(self._ring, N, width)
+        return SymbolicMatrix.of(self._domain, D), SymbolicMatrix.of(self._domain, N, width)
 
     def by_order(self, rows: Sequence[int]) -> list[list[int]]:
         """These rows in groups, by their degree in D."""
-        orders = {i: max(degree(x.top) for x in self._rows[i][: self._shape[0]]) for i in rows}
+        orders = {i: max(degree(x.num) for x in self._rows[i][: self._shape[0]]) for i in rows}
         return [[i for i in rows if orders[i] == order] for order in set(orders.values())]
 
     def merge(self, factor: fmpz_mpoly, rows: Sequence[int]) -> bool:
         """Remove all copies of a factor's roots that are not needed; tell whether there was one."""
         count = 0
-        while self.divide(factor, rows) or (self._ring.lags and self.divide(factor, rows[::-1])):
+        while self.divide(factor, rows) or (self._domain.lags and self.divide(factor, rows[::-1])):
             count += 1
         return bool(count)
 
@@ -90,7 +90,7 @@ class RowFraction:
         pivots: list[tuple[int, Row, Row]] = []
         for i in rows:
             for power in range(degree(factor)):
-                shift = Quotient.of(self._ring.context.gen(0) ** power)
+                shift = Quotient.of(self._domain.context.gen(0) ** power)
                 row = [x * shift for x in self._rows[i]]
                 values = [value for x in row for value in self._remainder(x, factor)]
                 for column, their_values, their_row in pivots:
@@ -98,21 +98,21 @@ class RowFraction:
                         values = [a - weight * b for a, b in zip(values, their_values, strict=True)]
                         row = [a - weight * b for a, b in zip(row, their_row, strict=True)]
                 if not any(values):
-                    if any(self._ring.holds_lag(x.bottom) for x in row):
+                    if any(self._domain.holds_lag(x.den) for x in row):
                         break  # this would need the future, or bring in modes of its own
                     return i, row
                 # The simplest pivot vanishes for the fewest values of the parameters.
-                sizes = {j: (x.top.total_degree(), len(x.top)) for j, x in enumerate(values) if x}
+                sizes = {j: (x.num.total_degree(), len(x.num)) for j, x in enumerate(values) if x}
                 pivots.append((min(sizes, key=sizes.__getitem__), values, row))
         return None
 
     def _remainder(self, entry: Quotient, factor: fmpz_mpoly) -> Row:
         """Its coefficients, the highest first."""
-        powers, own, zero = by_powers(entry.top), by_powers(factor), self._ring.zero.top
+        powers, own, zero = by_powers(entry.num), by_powers(factor), self._domain.zero.num
         order = degree(factor)
         monic = [Quotient.of(own.get(k, zero), own[order]) for k in range(order - 1, -1, -1)]
-        rest = [self._ring.zero] * order
-        for k in range(degree(entry.top), -1, -1):
-            lead, *rest = *rest, Quotient.of(powers.get(k, zero), entry.bottom)
+        rest = [self._domain.zero] * order
+        for k in range(degree(entry.num), -1, -1):
+            lead, *rest = *rest, Quotient.of(powers.get(k, zero), entry.den)
             rest = [x - lead * y for x, y in zip(rest, monic, strict=True)]
         return rest

@@ -36,7 +36,7 @@ _ARBITRARY = fmpq(7919, 10007), fmpq(104729, 224737)
 
 def fixed_denominator(G: SymbolicMatrix) -> fmpq_poly:
     """The factors of the denominators that hold no delay."""
-    return common_multiple(common_factor(entry.bottom.terms.values()) for entry in G.quasi.entries)
+    return common_multiple(common_factor(entry.den.terms.values()) for entry in G.quasi.entries)
 
 
 def leading_poles(G: SymbolicMatrix) -> Array:
@@ -44,7 +44,7 @@ def leading_poles(G: SymbolicMatrix) -> Array:
     found = [roots(fixed_denominator(G))]
     for factor in _delayed_factors(G):
         one = from_quasi([[DelayedRatio(Quasi({fmpq(0): ONE}), factor)]], G.variable)
-        poles = rough_roots(pade(one, _PADE_ORDER).fraction().bottom, discrete=False)
+        poles = rough_roots(pade(one, _PADE_ORDER).fraction().den, discrete=False)
         is_trusted = np.abs(poles) * nearest_float(max(factor.terms)) < _TRUSTED_PHASE
         found += [poles[is_trusted], np.zeros(factor.order_at_zero)]
     return np.concatenate(found).astype(complex)
@@ -76,27 +76,30 @@ def closed_half_plane_poles(G: SymbolicMatrix) -> int | None:
         for value in _ARBITRARY:
             poles = pole_polynomial(_with_lags_at(G, value))
             count = max(count, sum(count_roots(poles.gcd(fixed ** poles.degree()), False)))
-    length = 2 * max(entry.bottom.order_at_zero for entry in G.quasi.entries) + 1
+    length = 2 * max(entry.den.order_at_zero for entry in G.quasi.entries) + 1
     ratios = [
-        [lowest_terms(top.series(length), bottom.series(length)) for top, bottom in row]
+        [lowest_terms(num.series(length), den.series(length)) for num, den in row]
         for row in G.quasi.rows
     ]
     return count + valuation(pole_polynomial(from_ratios(ratios, UNNAMED)))
 
 
 def _with_lags_at(G: SymbolicMatrix, value: fmpq) -> ExactFraction:
-    ring = G.ring
-    images = [ring.generator(), *(ring.number(value + k) for k in range(1, ring.context.nvars()))]
-    return G.map(lambda x: composed(x.top, images) / composed(x.bottom, images)).fraction()
+    domain = G.domain
+    images = [
+        domain.generator(),
+        *(domain.number(value + k) for k in range(1, domain.context.nvars())),
+    ]
+    return G.map(lambda x: composed(x.num, images) / composed(x.den, images)).fraction()
 
 
 def _delayed_factors(G: SymbolicMatrix) -> list[Quasi]:
     """The denominators that hold a delay, each without its fixed factor."""
     found = {}
-    for _, bottom in G.quasi.entries:
-        if len(bottom.terms) > 1:
-            common = common_factor(bottom.terms.values())
-            factor = Quasi({time: exact_quotient(x, common) for time, x in bottom.terms.items()})
+    for _, den in G.quasi.entries:
+        if len(den.terms) > 1:
+            common = common_factor(den.terms.values())
+            factor = Quasi({time: exact_quotient(x, common) for time, x in den.terms.items()})
             found[str(factor.terms)] = factor
     return list(found.values())
 

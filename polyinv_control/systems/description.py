@@ -15,10 +15,10 @@ from ..algebra.matrices.shapes import describe, require_square
 from ..algebra.matrices.signals import Labels
 from ..algebra.scalars.polynomials import ONE, exact_quotient, monic
 from ..algebra.scalars.variable import Variable
-from ..algebra.symbolic.domain import Ring
+from ..algebra.symbolic.domain import Domain
 from ..algebra.symbolic.substitution import at_a_point
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix, lifted
-from ..algebra.unification import ring_of, unified
+from ..algebra.unification import domain_of, unified
 from ..aliases import Array, Shape, Timebase
 from ..analysis.eigenvalues import eigenvalue_estimates
 from ..analysis.factors import irreducible_factors
@@ -37,9 +37,9 @@ _Fact = TypeVar("_Fact")
 
 @dataclass(frozen=True)
 class Description:
-    """A(ρ) x = B(ρ) u, y = C(ρ) x + D(ρ) u; all four are in one ring.
+    """A(ρ) x = B(ρ) u, y = C(ρ) x + D(ρ) u; all four are in one domain.
 
-    The facts from `modes` on are for numbers, which `at_a_point` gives in any ring.
+    The facts from `modes` on are for numbers, which `at_a_point` gives in any domain.
     """
 
     A: Polynomials
@@ -118,8 +118,8 @@ class Description:
         return cast(Variable, self.A.variable)
 
     @property
-    def ring(self) -> Ring:
-        return ring_of(self.A)
+    def domain(self) -> Domain:
+        return domain_of(self.A)
 
     @property
     def is_numeric(self) -> bool:
@@ -128,7 +128,7 @@ class Description:
     @property
     def is_static(self) -> bool:
         """Whether neither the variable nor a dead time occurs."""
-        return not self.ring.lags and max(part.degree for part in self.parts) <= 0
+        return not self.domain.lags and max(part.degree for part in self.parts) <= 0
 
     @property
     def system_variable(self) -> Variable:
@@ -145,16 +145,16 @@ class Description:
     def in_variable(self, variable: Variable) -> "Description":
         """Return a description with these coefficients in another variable."""
         if not self.is_numeric:
-            return self.in_ring(self.ring.in_variable(variable))
+            return self.in_domain(self.domain.in_variable(variable))
         return self if variable == self.variable else self.map(lambda x: x.in_variable(variable))
 
-    def in_ring(self, ring: Ring) -> "Description":
-        """The same equations in a ring that has all their parameters and dead times."""
-        if not self.is_numeric and ring is self.ring:
+    def in_domain(self, domain: Domain) -> "Description":
+        """The same equations in a domain that has all their parameters and dead times."""
+        if not self.is_numeric and domain is self.domain:
             return self
-        model = self.map(lambda part: lifted(part, ring))
+        model = self.map(lambda part: lifted(part, domain))
         is_known = self.knows_transfer and not self.is_numeric
-        return model.with_transfer(self.transfer.in_ring(ring)) if is_known else model
+        return model.with_transfer(self.transfer.in_domain(domain)) if is_known else model
 
     def at_a_point(self, point: int = 0) -> "Description":
         """With arbitrary numbers for all parameters and lags; `point` numbers such choices."""
@@ -196,7 +196,7 @@ class Description:
             return divide(C, A, B, options, singular=SINGULAR)
         right, left = (None if is_identity(part) else part for part in (self.B, self.C))
         G = divide(left, self.A, right, options, singular=SINGULAR)
-        return G if self.D.degree < 0 else ExactFraction(G.top + self.D.times(G.bottom), G.bottom)
+        return G if self.D.degree < 0 else ExactFraction(G.num + self.D.times(G.den), G.den)
 
     @cached_property
     def det(self) -> Any:
@@ -274,10 +274,10 @@ def _zero_estimates(system: Description) -> Array:
 
 
 def aligned(*descriptions: Description) -> list[Description]:
-    """In the ring of their connection. Time bases must agree; usual symbols need not."""
+    """In the domain of their connection. Time bases must agree; usual symbols need not."""
     variable = reduce(Variable.connect, (part.system_variable for part in descriptions))
     parts = [part.in_variable(variable) for part in descriptions]
     if all(part.is_numeric for part in parts):
         return parts
-    ring = reduce(Ring.join, (part.ring for part in parts))
-    return [part.in_ring(ring) for part in parts]
+    domain = reduce(Domain.join, (part.domain for part in parts))
+    return [part.in_domain(domain) for part in parts]

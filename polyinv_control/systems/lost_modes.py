@@ -7,7 +7,7 @@ from flint import fmpq_poly, fmpz_mpoly
 
 from ..algebra.printing.reports import list_roots
 from ..algebra.scalars.polynomials import exact_quotient, product
-from ..algebra.symbolic.domain import Ring
+from ..algebra.symbolic.domain import Domain
 from ..algebra.symbolic.quotient import Quotient, degree, irreducible
 from ..algebra.symbolic.substitution import polynomial_at_a_point
 from ..algebra.symbolic.writing import write_quotient
@@ -22,57 +22,61 @@ def noting_cancellation(
 ) -> Description:
     """Warn if the transfer matrix omits a mode of the connection that is not stable.
 
-    Modes that depend on parameters are noted in the result's ring, until those get values.
+    Modes that depend on parameters are noted in the result's domain, until those get values.
     `fractions` are the parts that stand for transfer matrices, whose own hidden modes are not real.
     """
-    ring, fractions = connection.ring, list(fractions)
+    domain, fractions = connection.domain, list(fractions)
 
     def hidden(point: int) -> fmpq_poly:
         if (modes := connection.at_a_point(point).hidden_modes) == 1:
             return modes
-        parts = (x if x.is_numeric else x.in_ring(ring.in_variable(x.variable)) for x in fractions)
+        parts = (
+            x if x.is_numeric else x.in_domain(domain.in_variable(x.variable)) for x in fractions
+        )
         return exact_quotient(
             modes, modes.gcd(product(x.at_a_point(point).hidden_modes for x in parts))
         )
 
     first = hidden(0)
     fixed = first if connection.is_numeric or first == 1 else first.gcd(hidden(1))
-    warn_of_unstable_modes(fixed, ring.variable.is_discrete)
-    if fixed.degree() == first.degree() or not ring.parameters:
+    warn_of_unstable_modes(fixed, domain.variable.is_discrete)
+    if fixed.degree() == first.degree() or not domain.parameters:
         return connection
     moving = [
         factor
-        for factor, _ in irreducible(connection.det.top)[1]
-        if _is_moving(factor) and not ring.holds_lag(factor)
-        if polynomial_at_a_point(ring, factor).gcd(first).degree() > 0
+        for factor, _ in irreducible(connection.det.num)[1]
+        if _is_moving(factor) and not domain.holds_lag(factor)
+        if polynomial_at_a_point(domain, factor).gcd(first).degree() > 0
     ]
-    return connection.in_ring(ring.with_cancelled([*ring.cancelled, *moving]))
+    return connection.in_domain(domain.with_cancelled([*domain.cancelled, *moving]))
 
 
-def settled(ring: Ring, parameters: Sequence[sympy.Symbol]) -> Ring:
+def settled(domain: Domain, parameters: Sequence[sympy.Symbol]) -> Domain:
     """Judge the noted modes that have got their values, and all if no parameter is left.
 
     A parameter that can get no value any more is taken as positive.
     """
-    if not ring.cancelled:
-        return ring
-    discrete = ring.variable.is_discrete
-    is_open = [bool(parameters) and _is_moving(mode) for mode in ring.cancelled]
-    due = [x for x, own in zip(ring.cancelled, is_open, strict=True) if degree(x) > 0 and not own]
-    fixed = product(polynomial_at_a_point(ring, mode) for mode in due if not _is_moving(mode))
+    if not domain.cancelled:
+        return domain
+    discrete = domain.variable.is_discrete
+    is_open = [bool(parameters) and _is_moving(mode) for mode in domain.cancelled]
+    due = [x for x, own in zip(domain.cancelled, is_open, strict=True) if degree(x) > 0 and not own]
+    fixed = product(polynomial_at_a_point(domain, mode) for mode in due if not _is_moving(mode))
     warn_of_unstable_modes(fixed, discrete)
     doubtful = (
-        x for x in due if _is_moving(x) and not is_stable(polynomial_at_a_point(ring, x), discrete)
+        x
+        for x in due
+        if _is_moving(x) and not is_stable(polynomial_at_a_point(domain, x), discrete)
     )
-    _warn_of_moving_modes(ring, list(doubtful))
-    return ring.with_cancelled(x for x, own in zip(ring.cancelled, is_open, strict=True) if own)
+    _warn_of_moving_modes(domain, list(doubtful))
+    return domain.with_cancelled(x for x, own in zip(domain.cancelled, is_open, strict=True) if own)
 
 
-def warn_of_noted_modes(ring: Ring, parameter: sympy.Symbol) -> None:
+def warn_of_noted_modes(domain: Domain, parameter: sympy.Symbol) -> None:
     """For a verdict on all values of a parameter, which leaves out the modes that it moves."""
-    index = ring.indices[parameter.name]
-    _warn_of_moving_modes(ring, [mode for mode in ring.cancelled if mode.degrees()[index]])
-    settled(ring.with_cancelled(x for x in ring.cancelled if not x.degrees()[index]), ())
+    index = domain.indices[parameter.name]
+    _warn_of_moving_modes(domain, [mode for mode in domain.cancelled if mode.degrees()[index]])
+    settled(domain.with_cancelled(x for x in domain.cancelled if not x.degrees()[index]), ())
 
 
 def _is_moving(mode: fmpz_mpoly) -> bool:
@@ -90,8 +94,8 @@ def warn_of_lost_modes(modes: Array) -> None:
     _warn(f"are not all stable cancel here ({list_roots(modes)})", "is not")
 
 
-def _warn_of_moving_modes(ring: Ring, modes: Sequence[fmpz_mpoly]) -> None:
-    if listed := ", ".join(write_quotient(ring, Quotient.of(mode)) for mode in modes):
+def _warn_of_moving_modes(domain: Domain, modes: Sequence[fmpz_mpoly]) -> None:
+    if listed := ", ".join(write_quotient(domain, Quotient.of(mode)) for mode in modes):
         _warn(f"may not be stable cancel here (the roots of {listed})", "need not be")
 
 

@@ -98,7 +98,7 @@ def analyze_exactly(system: Description) -> Analysis:
     return assemble_analysis(
         discrete,
         _degrees_at_infinity(system),
-        normal_rank(G.top),
+        normal_rank(G.num),
         excess,
         (
             is_stable(system.modes, discrete, modes),

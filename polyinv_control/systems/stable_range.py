@@ -43,7 +43,7 @@ def stable_intervals(x: SymbolicMatrix | System) -> list[tuple[float, float]]:
             f"stable_range needs exactly one parameter, but there are {len(x.parameters)}: "
             f"{names}; give the others values with subs()"
         )
-    index, discrete = x.ring.indices[x.parameters[0].name], x.variable.is_discrete
+    index, discrete = x.domain.indices[x.parameters[0].name], x.variable.is_discrete
     polynomial = characteristic(x)
     own = _coefficients(polynomial, index)
     mapped = _coefficients(_to_half_plane(polynomial), index) if discrete else own

@@ -10,12 +10,12 @@ from ..algebra.evaluation.solves import FLOAT_TOLERANCE
 from ..algebra.matrices.building import identity
 from ..algebra.matrices.signals import NO_SIGNALS, Signals, read_unknowns
 from ..algebra.scalars.variable import Variable, read_timebase
-from ..algebra.symbolic.domain import Ring
+from ..algebra.symbolic.domain import Domain
 from ..algebra.symbolic.quotient import degree
 from ..algebra.symbolic.substitution import Substitution
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..algebra.symbolic.writing import write_quotient
-from ..algebra.unification import is_polynomial, narrowed, parameters_of, ring_of
+from ..algebra.unification import domain_of, is_polynomial, narrowed, parameters_of
 from ..aliases import Array, Shape
 from ..errors import InputError, SingularMatrixError, lacking_rational, lacking_values
 from ..inversion.dispatch import DEFAULTS, Options
@@ -85,14 +85,14 @@ class System:
         return self.model.variable
 
     @property
-    def ring(self) -> Ring:
-        return self.model.ring
+    def domain(self) -> Domain:
+        return self.model.domain
 
     @property
     def parameters(self) -> tuple[sympy.Symbol, ...]:
         """Those that occur in any of the four matrices, by name."""
         used = {x for part in self.model.parts for x in parameters_of(part)}
-        return tuple(symbol for symbol in self.ring.parameters if symbol in used)
+        return tuple(symbol for symbol in self.domain.parameters if symbol in used)
 
     def transfer(self, options: Options = DEFAULTS) -> Any:
         """The exact transfer matrix, with the system's names."""
@@ -143,7 +143,7 @@ class System:
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> "System":
         """The chosen outputs and inputs, with all modes."""
-        if self.is_fraction and self.ring.lags:
+        if self.is_fraction and self.domain.lags:
             return System.of_transfer(self.transfer().part(rows, columns))
         model = self.with_real_modes().model
         own = range(model.A.shape[0])
@@ -162,17 +162,19 @@ class System:
 
 
 def _order(denominators: SymbolicMatrix) -> int:
-    return sum(degree(entry.top) for entry in denominators.entries if entry)
+    return sum(degree(entry.num) for entry in denominators.entries if entry)
 
 
 def simplest(x: Any) -> Any:
     """A matrix or a system as numbers, if no parameter and no dead time is left in it."""
     if not isinstance(x, System):
-        return narrowed(x.in_ring(settled(x.ring, x.parameters)) if ring_of(x).cancelled else x)
+        return narrowed(
+            x.in_domain(settled(x.domain, x.parameters)) if domain_of(x).cancelled else x
+        )
     if x.model.is_numeric:
         return x
-    model = x.model.in_ring(settled(x.ring, x.parameters))
-    if x.ring.lags:
+    model = x.model.in_domain(settled(x.domain, x.parameters))
+    if x.domain.lags:
         return replace(x, model=model.in_variable(narrowed(model.A).variable))
     if x.parameters:
         return replace(x, model=model)
@@ -190,15 +192,15 @@ def numeric(x: Any, question: str = "this") -> Any:
 
 def without_delays(x: Any, question: str = "this") -> Any:
     """The same for a question that takes parameters."""
-    if not (ring := ring_of(x := simplest(x))).lags:
+    if not (domain := domain_of(x := simplest(x))).lags:
         return x
     for part in x.model.parts if isinstance(x, System) else [x]:
         if part.lags:
             time = {part.lags[-1].base: part.lags[-1].longest}
             if not part.parameters:
                 time = {(): max(part.quasi.times, key=abs, default=part.lags[-1].unit)}
-            raise lacking_rational(write_quotient(ring, ring.length(time)), question)
-    ring = replace(ring, lags=())
+            raise lacking_rational(write_quotient(domain, domain.length(time)), question)
+    domain = replace(domain, lags=())
     if isinstance(x, System):
-        return simplest(replace(x, model=x.model.in_ring(ring)))
-    return simplest(x.in_ring(ring))
+        return simplest(replace(x, model=x.model.in_domain(domain)))
+    return simplest(x.in_domain(domain))

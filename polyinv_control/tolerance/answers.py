@@ -34,15 +34,15 @@ def entry_by_entry(G: ExactFraction) -> Description:
     """
     if G.least[1] == 1:
         return static(G.least[0])
-    bottoms, tops, rows = [], [], []
+    dens, nums, rows = [], [], []
     for i, row in enumerate(G.ratios()):
-        for j, (_, bottom) in enumerate(row):
-            if all(ratio.denominator != bottom for ratio in row[:j]):
-                bottoms.append(bottom)
-                tops.append([top if own == bottom else ZERO for top, own in row])
+        for j, (_, den) in enumerate(row):
+            if all(ratio.denominator != den for ratio in row[:j]):
+                dens.append(den)
+                nums.append([num if own == den else ZERO for num, own in row])
                 rows.append(i)
     sums = from_table([[ONE if row == i else ZERO for row in rows] for i in range(G.shape[0])])
-    description = Description.of(diagonal(bottoms).in_variable(G.variable), from_table(tops), sums)
+    description = Description.of(diagonal(dens).in_variable(G.variable), from_table(nums), sums)
     return description.with_transfer(G)
 
 
@@ -118,12 +118,12 @@ def structure(least: MinimalPart) -> Structure:
     if not model.system.A.shape[0]:
         return _matrix_structure(model.system.D, model.tolerance)
     if model.system.shape == (1, 1) and not model.is_large:
-        top, bottom = least.transfer.ratio(0, 0)
-        if not top:
+        num, den = least.transfer.ratio(0, 0)
+        if not num:
             return _structure(Kronecker(np.zeros(0, complex), [], [0], [0]), least.poles)
-        zeros = ComputedMatrix(_like(model, top), model.tolerance, model.scales, 1).zeros()
-        zeros = zeros if len(zeros) == top.degree() else roots(top)
-        return _structure(Kronecker(zeros, [top.degree() - bottom.degree()], [], []), least.poles)
+        zeros = ComputedMatrix(_like(model, num), model.tolerance, model.scales, 1).zeros()
+        zeros = zeros if len(zeros) == num.degree() else roots(num)
+        return _structure(Kronecker(zeros, [num.degree() - den.degree()], [], []), least.poles)
     states, matrix = len(least.split.F), least.split.description().system_matrix
     found = ComputedMatrix(matrix, model.tolerance, model.scales, states + model.rank).structure()
     degrees = list((Counter(found.degrees) - Counter({1: states})).elements())

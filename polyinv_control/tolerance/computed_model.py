@@ -226,20 +226,20 @@ class ComputedModel:
             relative: Floats = allowed / np.abs(values)
             return relative
 
-        top, bottom = self.system.transfer.ratio(row, column)
+        num, den = self.system.transfer.ratio(row, column)
         if self._vanishing[row, column]:
             return Ratio(ZERO, ONE)
         below = self.pole_scales if self.eigenvalues.any() else np.zeros(0)
         det = self.system.det
-        if not (self.is_large or self.keeps_all_poles) and bottom.degree() == det.degree():
+        if not (self.is_large or self.keeps_all_poles) and den.degree() == det.degree():
             # Noise poles that the entry hardly shows come with noise zeros, which go with them.
             def with_poles(points: Array) -> Floats:
                 return leeway(points) + self._determinant_leeway(points)
 
-            top = trimmed(top, with_poles, self.pole_scales, below, self.discrete)
-            return Ratio(top * det.leading_coefficient(), self.determinant)
-        top = trimmed(top, leeway, self.pole_scales, below, self.discrete)
-        return Ratio(top, self._without_noise(bottom, leeway))
+            num = trimmed(num, with_poles, self.pole_scales, below, self.discrete)
+            return Ratio(num * det.leading_coefficient(), self.determinant)
+        num = trimmed(num, leeway, self.pole_scales, below, self.discrete)
+        return Ratio(num, self._without_noise(den, leeway))
 
     @cached_property
     def scales(self) -> Floats:
@@ -284,7 +284,7 @@ class ComputedModel:
         for parts in separations(linearize(system), self.tolerance):
             if len(parts[0]) == self.order:
                 yield self.as_split(*parts)
-        quotients = [[top // bottom for top, bottom in row] for row in self.entries]
+        quotients = [[num // den for num, den in row] for row in self.entries]
         for F, G, H in slowest_modes(self.system, self.order):
             yield Split(F, G, H, from_table(quotients, self.system.variable))
 

@@ -103,8 +103,8 @@ def _doubtful_points(source: Description, parts: Split, discrete: control.StateS
     rates = np.append(np.linalg.eigvals(parts.F) * discrete.dt, 1)
     corners, beyond = spread(rates), np.zeros(0)
     if len(parts.F) <= _LARGEST_CHECKED:
-        tops = (top for row in source.transfer.ratios() for top, _ in row if top)
-        zeros = np.concatenate([[1], *(rough_roots(top, False) * discrete.dt for top in tops)])
+        nums = (num for row in source.transfer.ratios() for num, _ in row if num)
+        zeros = np.concatenate([[1], *(rough_roots(num, False) * discrete.dt for num in nums)])
         corners = np.append(corners, np.abs(zeros).min())
         beyond = np.append(sweep(_ZERO_SIZES, 1), _NEAR_NYQUIST)
     angles = np.sort(probe_points(corners, False))

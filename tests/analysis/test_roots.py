@@ -16,7 +16,7 @@ from polyinv_control.analysis.roots import count_roots, forget_roots, is_stable,
 from polyinv_control.engines import long_work
 from polyinv_control.errors import LongWorkWarning, RangeError
 from polyinv_control.inversion.dispatch import determinant
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 s = fmpq_poly([0, 1])
 TINY = fmpq(1, 10**30)
@@ -172,8 +172,8 @@ def test_eigenvalue_estimates_of_badly_scaled_matrices(degree, spread, leading_r
     powers = rng.integers(-spread, spread + 1, (4, 1)) + rng.integers(-spread, spread + 1, 4)
     A *= 10.0 ** (powers + spread * np.arange(degree + 1)[:, None, None])
     matrix = pc.PolyMatrix.from_coefficients(A)
-    found = eigenvalue_estimates(core_of(matrix))
-    expected = flint_balls(determinant(core_of(matrix)))
+    found = eigenvalue_estimates(unwrap(matrix))
+    expected = flint_balls(determinant(unwrap(matrix)))
     assert len(expected) >= 4 * degree - 2
     for root in map(complex, expected):
         assert np.abs(found - root).min() <= 1e-8 * abs(root)
@@ -181,4 +181,4 @@ def test_eigenvalue_estimates_of_badly_scaled_matrices(degree, spread, leading_r
 
 @pytest.mark.parametrize("text", ["[s, 1]", "[1, 2; 3, 4]", "[0]", "[1e400 s + 1]"])
 def test_no_estimates_where_floats_give_none(text):
-    assert eigenvalue_estimates(core_of(pc.polymatrix(text))).shape == (0,)
+    assert eigenvalue_estimates(unwrap(pc.polymatrix(text))).shape == (0,)

@@ -11,7 +11,7 @@ from oracles import METHODS, caught_warnings, exact_transfer, response_error, s,
 from shared_data import MODELS, build
 
 import polyinv_control as pc
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -112,7 +112,7 @@ def test_shared_models_are_correctly_rounded_or_say_so(record):
     x = fmpq(982451653, 715225739)
     expected = exact_transfer(record, x)
     for i, j in np.ndindex(exact.shape):
-        top, bottom = core_of(exact).ratio(i, j)
+        top, bottom = unwrap(exact).ratio(i, j)
         assert top(x) == expected[i, j] * bottom(x)
         assert top.gcd(bottom) == 1
         scale = Fraction(G.den[i][j][0])

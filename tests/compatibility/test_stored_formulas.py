@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 import polyinv_control as pc
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 FOLDER = Path(__file__).resolve().parents[1] / "data" / "release-0.2.0"
 s, m, k = sympy.symbols("s m k")
@@ -41,7 +41,7 @@ def test_a_model_opens_whole(name):
 
 
 def test_other_pickles_still_answer():
-    assert core_of(opened("computed.pickle")).tol == 1e-9
+    assert unwrap(opened("computed.pickle")).tol == 1e-9
     assert opened("parametric-sequence.pickle").subs(k=3)[-2].item() == -3
     array = opened("delay-array.pickle")
     assert np.allclose(array.array[0, 0], np.exp(-2j * array.omega) / (1j * array.omega))

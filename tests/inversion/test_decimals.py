@@ -51,7 +51,7 @@ def test_scaled_rows_and_columns_are_undone(method, kind):
     assert dispatch.adjugate(A, ours) == dispatch.adjugate(A, theirs)
     if kind != "zero column":
         C = from_packed(NumberArray(rng.standard_normal((1, 1, 6))))
-        assert dispatch.divide(C, A, B, ours).top == dispatch.divide(C, A, B, theirs).top
+        assert dispatch.divide(C, A, B, ours).num == dispatch.divide(C, A, B, theirs).num
 
 
 def test_a_change_of_units_does_not_lengthen_the_integers():

@@ -23,7 +23,7 @@ from shared_data import MODELS, is_square, matrix, size
 import polyinv_control as pc
 from polyinv_control.inversion.methods import buslowicz
 from polyinv_control.inversion.recurrences import leverrier
-from polyinv_control.models.value import core_of, cover
+from polyinv_control.models.value import unwrap, wrap
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -54,7 +54,7 @@ def test_methods_agree_with_sympy(kind, seed):
         else:
             assert A * pc.solve(A, B, method=method) == B
             H = pc.markov_parameters(pc.pmd(A, B, C), method=method)
-            assert cover(core_of(H).matrix) * det == C * pc.polymatrix(adj) * B
+            assert wrap(unwrap(H).matrix) * det == C * pc.polymatrix(adj) * B
 
 
 @pytest.mark.parametrize("seed", range(12))

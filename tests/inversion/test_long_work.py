@@ -18,11 +18,11 @@ from polyinv_control.errors import LongWorkWarning
 from polyinv_control.inversion import dispatch, selection
 from polyinv_control.inversion.modular import remainders
 from polyinv_control.inversion.problem import Problem
-from polyinv_control.models.value import cover
+from polyinv_control.models.value import wrap
 
 
 def pencil_of(A):
-    return cover(from_packed(NumberArray(np.array([A, np.eye(len(A))]))))
+    return wrap(from_packed(NumberArray(np.array([A, np.eye(len(A))]))))
 
 
 @pytest.mark.parametrize("method", METHODS)

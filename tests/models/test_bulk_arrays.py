@@ -13,7 +13,7 @@ from polyinv_control.algebra.matrices.building import block, identity
 from polyinv_control.algebra.matrices.exact_matrix import from_coefficients, from_table
 from polyinv_control.algebra.scalars.decimals import shortest_decimals
 from polyinv_control.algebra.unification import pencil
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 
 def random_array(seed, kind):
@@ -47,7 +47,7 @@ def test_operations_in_bulk(first, second):
 
 
 def test_entries_that_floats_cannot_hold_are_not_rounded_beside_them():
-    third, large = core_of(pc.polymatrix("1/3")), from_coefficients([np.array([[2**60 + 1]])])
+    third, large = unwrap(pc.polymatrix("1/3")), from_coefficients([np.array([[2**60 + 1]])])
     for small in (third, large):
         assert block([[identity(70), None], [None, small]]).entry(70, 70) == small.entry(0, 0)
 

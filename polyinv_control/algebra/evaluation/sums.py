@@ -57,11 +57,11 @@ def evaluate_entries(
     numerators = numerators.reshape(len(numerators), -1)
     with np.errstate(all="ignore"):
         powers = scaled_powers(flat, max(len(numerators), len(denominator)))
-        top, top_is_safe = _checked_sums(powers, numerators)
-        bottom, bottom_is_safe = _checked_sums(powers, denominator[:, None])
+        num, num_is_safe = _checked_sums(powers, numerators)
+        den, den_is_safe = _checked_sums(powers, denominator[:, None])
         nonzero = numerators.any(axis=0)
-        values = np.where(nonzero, top / bottom, 0)
-        doubtful = nonzero & ~(top_is_safe & bottom_is_safe & np.isfinite(values))
+        values = np.where(nonzero, num / den, 0)
+        doubtful = nonzero & ~(num_is_safe & den_is_safe & np.isfinite(values))
     for index in np.flatnonzero(doubtful.any(axis=0)).tolist():
         where = doubtful[:, index]
         better = evaluate_ratio(exact(*divmod(index, shape[1])), flat[where])
@@ -88,10 +88,10 @@ def evaluate_ratio(ratio: Ratio, points: Array) -> Array:
         bits = _FIRST_BITS
         while True:
             with working_precision(bits):
-                top, bottom = (part(point) for part in in_balls(bits))
-                if bottom.is_zero():
+                num, den = (part(point) for part in in_balls(bits))
+                if den.is_zero():
                     return POLE
-                value = top * denominator.denom() / (bottom * numerator.denom())
+                value = num * denominator.denom() / (den * numerator.denom())
                 if value.rel_accuracy_bits() >= _SURE_BITS:
                     return complex(value)
             bits *= 2

@@ -27,14 +27,14 @@ def proving_prime(denominator: fmpq_poly) -> int:
     return prime
 
 
-def proven_coprime(top: ExactMatrix, bottom: fmpq_poly) -> Array:
-    """For each entry, whether it is proven to be nonzero and to share no factor with `bottom`."""
-    present: Array = top.degrees >= 0
-    if bottom.degree() == 0:
+def proven_coprime(num: ExactMatrix, den: fmpq_poly) -> Array:
+    """For each entry, whether it is proven to be nonzero and to share no factor with `den`."""
+    present: Array = num.degrees >= 0
+    if den.degree() == 0:
         return present
-    prime = proving_prime(bottom)
-    modulus = nmod_poly(bottom.numer(), prime)
-    images = list(_images(top, present, prime))
+    prime = proving_prime(den)
+    modulus = nmod_poly(den.numer(), prime)
+    images = list(_images(num, present, prime))
     # A product costs far less than a gcd, and it has every factor that any entry has.
     product = nmod_poly([1], prime)
     for image in filter(None, images):
@@ -48,12 +48,12 @@ def proven_coprime(top: ExactMatrix, bottom: fmpq_poly) -> Array:
     return proven
 
 
-def _images(top: ExactMatrix, chosen: Array, prime: int) -> Iterator[nmod_poly]:
+def _images(num: ExactMatrix, chosen: Array, prime: int) -> Iterator[nmod_poly]:
     """Modulo the prime, a multiple with integer coefficients of each chosen entry."""
-    packed = top.packed
+    packed = num.packed
     if not isinstance(packed, LimbArray):
         for i, j in np.argwhere(chosen).tolist():
-            yield nmod_poly(top.entry(i, j).numer(), prime)
+            yield nmod_poly(num.entry(i, j).numer(), prime)
         return
     # Each term has about 43 bits, so int64 holds the sum of far more limbs than a result has.
     weights = np.array([pow(2, LIMB_BITS * k, prime) for k in range(len(packed.limbs))], np.int64)

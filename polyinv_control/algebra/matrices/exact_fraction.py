@@ -36,28 +36,28 @@ from .signals import NO_SIGNALS, Signals, product_signals
 
 
 class ExactFraction:
-    """A rational matrix `top / bottom`, for a nonzero `bottom`; never changed once it is built.
+    """A rational matrix `num / den`, for a nonzero `den`; never changed once it is built.
 
     Common factors are cancelled on first need. The operators take another `ExactFraction`.
     """
 
-    def __init__(self, top: ExactMatrix, bottom: fmpq_poly, signals: Signals = NO_SIGNALS) -> None:
-        self.top, self.bottom, self.signals = top, bottom, signals
+    def __init__(self, num: ExactMatrix, den: fmpq_poly, signals: Signals = NO_SIGNALS) -> None:
+        self.num, self.den, self.signals = num, den, signals
         self.known: dict[tuple[int, int], Ratio] = {}
         """The entries that have been put in lowest terms so far."""
 
     @property
     def shape(self) -> Shape:
-        return self.top.shape
+        return self.num.shape
 
     @property
     def variable(self) -> Variable:
-        return self.top.variable
+        return self.num.variable
 
     @property
     def excess(self) -> int:
         """The highest power in the expansion at infinity; -1 for a zero matrix."""
-        return self.top.degree - int(self.bottom.degree()) if self.top.degree >= 0 else -1
+        return self.num.degree - int(self.den.degree()) if self.num.degree >= 0 else -1
 
     @property
     def degree(self) -> int:
@@ -67,36 +67,36 @@ class ExactFraction:
     @property
     def T(self) -> "ExactFraction":
         """The transpose."""
-        return ExactFraction(self.top.T, self.bottom, self.signals.swapped())
+        return ExactFraction(self.num.T, self.den, self.signals.swapped())
 
     @cached_property
     def coprime(self) -> Array:
         """For each entry, whether it is proven that nothing cancels; False leaves that open."""
-        return proven_coprime(self.top, self.bottom)
+        return proven_coprime(self.num, self.den)
 
     @cached_property
     def over_monic(self) -> tuple[ExactMatrix, fmpq_poly]:
-        """`top` and `bottom`, both divided by the leading coefficient of `bottom`."""
-        return scaled(self.top, 1 / self.bottom.leading_coefficient()), self._monic_bottom
+        """`num` and `den`, both divided by the leading coefficient of `den`."""
+        return scaled(self.num, 1 / self.den.leading_coefficient()), self._monic_den
 
     @cached_property
-    def _monic_bottom(self) -> fmpq_poly:
-        return monic(self.bottom)
+    def _monic_den(self) -> fmpq_poly:
+        return monic(self.den)
 
     @cached_property
     def least(self) -> tuple[ExactMatrix, fmpq_poly]:
         """The numerator over the monic least common denominator, and that denominator."""
         if self._proof_is_at_hand and self.coprime.any():
             return self.over_monic
-        entries = (self.top.entry(i, j) for i, j in np.ndindex(self.shape))
+        entries = (self.num.entry(i, j) for i, j in np.ndindex(self.shape))
         # Dividing the entries afterwards takes about as long again.
         with Pace(2 * math.prod(self.shape), "cancelling a common factor", FEWER_DIGITS) as pace:
-            common = common_factor(chain([self.bottom], pace.through(entries)))
+            common = common_factor(chain([self.den], pace.through(entries)))
         if common == 1:
             return self.over_monic
-        common *= self.bottom.leading_coefficient()
-        top = self.top.map(lambda entry: exact_quotient(entry, common))
-        return top, exact_quotient(self.bottom, common)
+        common *= self.den.leading_coefficient()
+        num = self.num.map(lambda entry: exact_quotient(entry, common))
+        return num, exact_quotient(self.den, common)
 
     @property
     def _proof_is_at_hand(self) -> bool:
@@ -110,11 +110,11 @@ class ExactFraction:
     def ratio(self, row: int, column: int) -> Ratio:
         """One entry in lowest terms."""
         if (row, column) not in self.known:
-            entry = self.top.entry(row, column)
+            entry = self.num.entry(row, column)
             if self._proof_is_at_hand and self.coprime[row, column]:
-                ratio = Ratio(entry / self.bottom.leading_coefficient(), self._monic_bottom)
+                ratio = Ratio(entry / self.den.leading_coefficient(), self._monic_den)
             else:
-                ratio = lowest_terms(entry, self.bottom) if entry else Ratio(entry, ONE)
+                ratio = lowest_terms(entry, self.den) if entry else Ratio(entry, ONE)
             self.known[row, column] = ratio
         return self.known[row, column]
 
@@ -127,9 +127,9 @@ class ExactFraction:
     def row_fraction(self) -> tuple[ExactMatrix, ExactMatrix]:
         """`(D, N)` with G = D^-1 N, where D holds each row's least common denominator."""
         denominators, table = [], []
-        for row in self.top.rows:
-            common = common_factor([self.bottom, *row]) * self.bottom.leading_coefficient()
-            denominators.append(exact_quotient(self.bottom, common))
+        for row in self.num.rows:
+            common = common_factor([self.den, *row]) * self.den.leading_coefficient()
+            denominators.append(exact_quotient(self.den, common))
             table.append([exact_quotient(entry, common) for entry in row])
         return (
             diagonal(denominators).in_variable(self.variable),
@@ -139,11 +139,11 @@ class ExactFraction:
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> "ExactFraction":
         """The chosen rows and columns."""
         signals = self.signals.part(rows, columns)
-        return ExactFraction(self.top.part(rows, columns), self.bottom, signals)
+        return ExactFraction(self.num.part(rows, columns), self.den, signals)
 
     def relabelled(self, variable: Variable, signals: Signals) -> "ExactFraction":
         """Return a copy with this variable and these signal names."""
-        matrix = ExactFraction(self.top.in_variable(variable), self.bottom, signals)
+        matrix = ExactFraction(self.num.in_variable(variable), self.den, signals)
         return self._sharing_with(matrix)
 
     def in_variable(self, variable: Variable) -> "ExactFraction":
@@ -156,11 +156,11 @@ class ExactFraction:
 
     def expression(self, row: int, column: int) -> sympy.Expr:
         """One entry in SymPy."""
-        top, bottom = (to_expression(x, self.variable.shown) for x in self.ratio(row, column))
-        return top / bottom
+        num, den = (to_expression(x, self.variable.shown) for x in self.ratio(row, column))
+        return num / den
 
     def _sharing_with(self, equal: "ExactFraction") -> "ExactFraction":
-        """Hand what is known of the entries to a fraction whose `bottom` divides this one's."""
+        """Hand what is known of the entries to a fraction whose `den` divides this one's."""
         equal.known = self.known
         if self._proof_is_at_hand:
             equal.coprime = self.coprime
@@ -178,30 +178,30 @@ class ExactFraction:
 
     def __call__(self, x: Any) -> Array:
         """G(x): shape `(rows, columns)`, with a last axis added for a list of points."""
-        bottom = from_table([[self.bottom]]).floats[:, 0, 0]
-        return evaluate_entries(self.top.floats, bottom, self.ratio, x)
+        den = from_table([[self.den]]).floats[:, 0, 0]
+        return evaluate_entries(self.num.floats, den, self.ratio, x)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ExactFraction):
             return NotImplemented
-        (top, bottom), (other_top, other_bottom) = self.least, other.least
+        (num, den), (other_num, other_den) = self.least, other.least
         return bool(
-            bottom == other_bottom
-            and top == other_top
-            and (bottom == 1 or self.variable.goes_with(other.variable))
+            den == other_den
+            and num == other_num
+            and (den == 1 or self.variable.goes_with(other.variable))
         )
 
     def __hash__(self) -> int:
         return hash(self.least[0])
 
     def __neg__(self) -> "ExactFraction":
-        return ExactFraction(-self.top, self.bottom, self.signals)
+        return ExactFraction(-self.num, self.den, self.signals)
 
     def __add__(self, other: "ExactFraction") -> "ExactFraction":
         (a, b), (c, d) = self.least, other.least
-        bottom = common_multiple([b, d])
-        top = a.times(exact_quotient(bottom, b)) + c.times(exact_quotient(bottom, d))
-        return ExactFraction(top, bottom, self.signals.beside(other.signals))
+        den = common_multiple([b, d])
+        num = a.times(exact_quotient(den, b)) + c.times(exact_quotient(den, d))
+        return ExactFraction(num, den, self.signals.beside(other.signals))
 
     def __sub__(self, other: "ExactFraction") -> "ExactFraction":
         return self + -other
@@ -220,23 +220,23 @@ class ExactFraction:
         return self.write(style=SHORTEST)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_matrices, (self.top, from_table([[self.bottom]]), self.signals)
+        return from_matrices, (self.num, from_table([[self.den]]), self.signals)
 
 
 def from_ratios(
     ratios: Sequence[Sequence[Ratio]], variable: Variable, signals: Signals = NO_SIGNALS
 ) -> ExactFraction:
     """Build a fraction from entries that are in lowest terms."""
-    bottom = common_multiple(ratio.denominator for row in ratios for ratio in row)
-    table: Table = [[top * exact_quotient(bottom, own) for top, own in row] for row in ratios]
-    matrix = ExactFraction(from_table(table, variable), bottom, signals)
+    den = common_multiple(ratio.denominator for row in ratios for ratio in row)
+    table: Table = [[num * exact_quotient(den, own) for num, own in row] for row in ratios]
+    matrix = ExactFraction(from_table(table, variable), den, signals)
     matrix.known.update({(i, j): ratios[i][j] for i, j in np.ndindex(matrix.shape)})
     return matrix
 
 
-def from_matrices(top: ExactMatrix, bottom: ExactMatrix, signals: Signals) -> ExactFraction:
+def from_matrices(num: ExactMatrix, den: ExactMatrix, signals: Signals) -> ExactFraction:
     """Build a fraction from a numerator matrix and a denominator given as a 1×1 matrix."""
-    return ExactFraction(top, bottom.entry(0, 0), signals)
+    return ExactFraction(num, den.entry(0, 0), signals)
 
 
 def as_fraction(matrix: ExactMatrix | ExactFraction) -> ExactFraction:
@@ -247,8 +247,6 @@ def as_fraction(matrix: ExactMatrix | ExactFraction) -> ExactFraction:
 def fraction_block(grid: Sequence[Sequence[ExactMatrix | ExactFraction | None]]) -> ExactFraction:
     """A block matrix; None is a zero block, sized by its neighbours."""
     parts = [[as_fraction(x).least if x else None for x in band] for band in grid]
-    bottom = common_multiple(x[1] for band in parts for x in band if x)
-    tops = [
-        [x[0].times(exact_quotient(bottom, x[1])) if x else None for x in band] for band in parts
-    ]
-    return ExactFraction(block(tops), bottom)
+    den = common_multiple(x[1] for band in parts for x in band if x)
+    nums = [[x[0].times(exact_quotient(den, x[1])) if x else None for x in band] for band in parts]
+    return ExactFraction(block(nums), den)

@@ -12,7 +12,7 @@ from ... import limits
 from ...aliases import Shape
 from ..scalars.polynomials import Ratio, X
 from .streams import printable
-from .styles import MONIC, Product, Spelling, Style, spellings
+from .styles import MONIC, Factored, Product, Style, factored_forms
 
 # Abridged output keeps at most this many rows or columns, terms and characters of a number.
 _LINES, _TERMS, _DIGITS = 10, 16, 60
@@ -58,7 +58,7 @@ class Printer:
             return self._significant(value, self.style.digits)
         numerator, denominator = str(value.p), str(value.q)
         text = numerator if denominator == "1" else _decimal(value, self.latex)
-        # LaTeX's spelling of an exponent is long, but it does not look so.
+        # An exponent in LaTeX is long, but it does not look so.
         shown = (text or "").replace(r" \cdot 10^", "") if self.style is not MONIC else text or ""
         if text is None or len(shown) > len(numerator) + len(denominator) + _DECIMAL_ALLOWANCE:
             text = self._fraction(numerator, denominator)
@@ -77,29 +77,29 @@ class Printer:
 
     def ratio(self, ratio: Ratio, above: str = "", below: str = "") -> str:
         """A quotient of polynomials in the form of the style, and a further factor of each."""
-        found = list(spellings(ratio, self.style))
+        found = list(factored_forms(ratio, self.style))
         chosen = self._shortest(found) if len(found) > 1 else found[0]
         if not chosen.is_exact:
             self._rounded.append(True)
-        return self._spelled(chosen, above, below)
+        return self._written(chosen, above, below)
 
     def marked(self, text: str) -> str:
         """What this printer has written, with a mark if it has rounded anything."""
         return (r"\approx " if self.latex else "≈ ") * bool(self._rounded) + text
 
-    def _shortest(self, found: list[Spelling]) -> Spelling:
+    def _shortest(self, found: list[Factored]) -> Factored:
         """Text decides for LaTeX too, so that both show the same form.
 
         12.8/(16.7*s + 1) is longer than 128/(167*s + 10), but it is what people write. So whole
         numbers win only if they are shorter than decimals even without their points.
         """
         texts = []
-        for spelling in found:
+        for factored in found:
             trial = Printer(self.symbol, False, self.whole, self.style)
-            text = trial._spelled(spelling)
+            text = trial._written(factored)
             # An abridged text would look short, but say less.
-            if "…" not in text and not (spelling.is_whole and trial._rounded):
-                texts.append((text, spelling))
+            if "…" not in text and not (factored.is_whole and trial._rounded):
+                texts.append((text, factored))
         texts = [x for x in texts if not is_mixed(x[0])] or texts
         usual, whole = ([x for x in texts if x[1].is_whole == flag] for flag in (False, True))
         text, best = min(usual, key=lambda x: len(x[0]), default=("", found[0]))
@@ -107,16 +107,16 @@ class Printer:
         shorter = [x for x in whole if len(x[0]) < allowed or not text]
         return min(shorter, key=lambda x: len(x[0]))[1] if shorter else best
 
-    def _spelled(self, spelling: Spelling, *extras: str) -> str:
-        top, bottom = map(self._factors, spelling[:2], extras or ("", ""))
-        if bottom == ["1"]:
-            return self._product(top)
-        above, below = self._product(top), self._product(bottom)
+    def _written(self, factored: Factored, *extras: str) -> str:
+        num, den = map(self._factors, factored[:2], extras or ("", ""))
+        if den == ["1"]:
+            return self._product(num)
+        above, below = self._product(num), self._product(den)
         if not self.latex:
-            above = f"({above})" if len(top) == 1 and is_compound(above) else above
+            above = f"({above})" if len(num) == 1 and is_compound(above) else above
             below = (
                 f"({below})"
-                if len(bottom) > 1 or is_compound(below) or re.match(r"[^(]*\*", below)
+                if len(den) > 1 or is_compound(below) or re.match(r"[^(]*\*", below)
                 else below
             )
         return self._fraction(above, below)
@@ -185,8 +185,8 @@ class Printer:
             return sign + name
         return sign + number + (" " if self.latex else "*") + name
 
-    def _fraction(self, top: str, bottom: str) -> str:
-        return rf"\frac{{{top}}}{{{bottom}}}" if self.latex else f"{top}/{bottom}"
+    def _fraction(self, num: str, den: str) -> str:
+        return rf"\frac{{{num}}}{{{den}}}" if self.latex else f"{num}/{den}"
 
     def _significant(self, value: fmpq, digits: int) -> str:
         """As the format g does, but for numbers of any size."""

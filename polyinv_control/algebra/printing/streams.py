@@ -13,10 +13,10 @@ def printable(text: str) -> str:
     if text.isascii() or not isinstance(encoding, str):
         return text
     lacking = (mark for mark in set(text) if not mark.encode(encoding, "ignore"))
-    return text.translate({ord(mark): _spelled(mark) for mark in lacking})
+    return text.translate({ord(mark): _written(mark) for mark in lacking})
 
 
-def _spelled(mark: str) -> str:
+def _written(mark: str) -> str:
     name = unicodedata.name(mark, "")
     if mark in _PLAIN_SPELLINGS:
         return _PLAIN_SPELLINGS[mark]

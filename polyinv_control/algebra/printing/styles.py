@@ -49,11 +49,11 @@ class Product(NamedTuple):
     factors: list[tuple[fmpq_poly, int]]
 
 
-class Spelling(NamedTuple):
+class Factored(NamedTuple):
     """One way to write a ratio."""
 
-    top: Product
-    bottom: Product
+    num: Product
+    den: Product
     is_exact: bool = True
     is_whole: bool = False
     """Whether its polynomials were scaled to whole coefficients."""
@@ -75,19 +75,19 @@ def _content(polynomial: fmpq_poly) -> fmpq:
     return (1 if _leading(polynomial) > 0 else -1) / integer_scale([polynomial])
 
 
-def spellings(ratio: Ratio, style: Style) -> Iterator[Spelling]:
+def factored_forms(ratio: Ratio, style: Style) -> Iterator[Factored]:
     """The one that the style asks for, or else all that could be the shortest."""
-    top, bottom = ratio
-    if style.form in (None, "monic") or not top:
+    num, den = ratio
+    if style.form in (None, "monic") or not num:
         yield _expanded(ratio, fmpq(1))
-    if style.form == "monic" or not top:
+    if style.form == "monic" or not num:
         return
     if style.form is not None:
         scale = _leading if style.form == "factored" else _lowest
-        yield _factored(_factors(top, style.digits), _factors(bottom, style.digits), scale)
+        yield _factored(_factors(num, style.digits), _factors(den, style.digits), scale)
         return
-    yield _expanded(ratio, _lowest(bottom))
-    if bottom.degree() > 0:
+    yield _expanded(ratio, _lowest(den))
+    if den.degree() > 0:
         yield _expanded(ratio, 1 / integer_scale(ratio))._replace(is_whole=True)
     if all(x.degree() <= _TYPED_DEGREE and x.numer().height_bits() <= _TYPED_BITS for x in ratio):
         factors = [_factors(part, None) for part in ratio]
@@ -96,27 +96,25 @@ def spellings(ratio: Ratio, style: Style) -> Iterator[Spelling]:
         )
         (gain, above), (_, below), *_ = _factored(factors[0], factors[1], _content)
         if below:
-            yield Spelling(
+            yield Factored(
                 Product(fmpq(gain.p), above), Product(fmpq(gain.q), below), is_whole=True
             )
 
 
-def _expanded(ratio: Ratio, divisor: fmpq) -> Spelling:
+def _expanded(ratio: Ratio, divisor: fmpq) -> Factored:
     parts = (part / divisor if divisor != 1 else part for part in ratio)
-    top, bottom = (
-        Product(x[0], []) if x.degree() <= 0 else Product(fmpq(1), [(x, 1)]) for x in parts
-    )
-    return Spelling(top, bottom)
+    num, den = (Product(x[0], []) if x.degree() <= 0 else Product(fmpq(1), [(x, 1)]) for x in parts)
+    return Factored(num, den)
 
 
-def _factored(top: tuple[Product, bool], bottom: tuple[Product, bool], scale: Scale) -> Spelling:
-    gain, parts = top[0].gain / bottom[0].gain, []
-    for (own, _), sign in ((top, 1), (bottom, -1)):
+def _factored(num: tuple[Product, bool], den: tuple[Product, bool], scale: Scale) -> Factored:
+    gain, parts = num[0].gain / den[0].gain, []
+    for (own, _), sign in ((num, 1), (den, -1)):
         parts.append([(factor / scale(factor), power) for factor, power in own.factors])
         for factor, power in own.factors:
             gain *= scale(factor) ** (sign * power)
     above, below = Product(gain, parts[0]), Product(fmpq(1), parts[1])
-    return Spelling(above, below, top[1] and bottom[1], scale is _content)
+    return Factored(above, below, num[1] and den[1], scale is _content)
 
 
 def _factors(polynomial: fmpq_poly, digits: int | None) -> tuple[Product, bool]:

@@ -72,8 +72,8 @@ def common_factor(polynomials: Iterable[fmpq_poly]) -> fmpq_poly:
 
 def _divides(divisor: fmpq_poly, polynomial: fmpq_poly) -> bool:
     """For a monic divisor. A prime comes first, since a true remainder can grow very long."""
-    top, bottom = polynomial.numer(), divisor.numer()
-    return not nmod_poly(top, WITNESS_PRIME) % nmod_poly(bottom, WITNESS_PRIME) and not top % bottom
+    num, den = polynomial.numer(), divisor.numer()
+    return not nmod_poly(num, WITNESS_PRIME) % nmod_poly(den, WITNESS_PRIME) and not num % den
 
 
 def common_multiple(polynomials: Iterable[fmpq_poly]) -> fmpq_poly:

@@ -20,7 +20,7 @@ _LAGS_BY_NAME: dict[str, Lag] = {}
 
 
 @dataclass(frozen=True)
-class Ring:
+class Domain:
     """The generators of its polynomials are the variable, the parameters and the lags, in order."""
 
     variable: Variable
@@ -30,7 +30,7 @@ class Ring:
     """The modes that connections have left out, and whose stability the values will decide."""
 
     @classmethod
-    def of(cls, variable: Variable, parameters: Iterable[sympy.Symbol]) -> "Ring":
+    def of(cls, variable: Variable, parameters: Iterable[sympy.Symbol]) -> "Domain":
         """Parameters are known by their names, and are sorted by them."""
         named: dict[str, sympy.Symbol] = {}
         for symbol in parameters:
@@ -42,20 +42,20 @@ class Ring:
             )
         return cls(variable, tuple(named[name] for name in sorted(named)))
 
-    def join(self, other: "Ring") -> "Ring":
-        """The ring of a result made from both."""
+    def join(self, other: "Domain") -> "Domain":
+        """The domain of a result made from both."""
         if self is other or (self == other and not other.cancelled):
             return self
-        ring = Ring.of(self.variable.merge(other.variable), self.parameters + other.parameters)
-        return ring.with_lags(self.lags + other.lags).with_cancelled(
+        domain = Domain.of(self.variable.merge(other.variable), self.parameters + other.parameters)
+        return domain.with_lags(self.lags + other.lags).with_cancelled(
             self.cancelled + other.cancelled
         )
 
-    def in_variable(self, variable: Variable) -> "Ring":
+    def in_variable(self, variable: Variable) -> "Domain":
         """The same polynomials, with another name or time base for the variable."""
         return self if variable == self.variable else replace(self, variable=variable)
 
-    def with_lags(self, lags: Iterable[Lag]) -> "Ring":
+    def with_lags(self, lags: Iterable[Lag]) -> "Domain":
         """One in which these are powers too."""
         missing = [lag for lag in lags if not self._power_for(lag.base, lag.unit)]
         if len(lags := merged([*self.lags, *missing])) > _MOST_LAGS:
@@ -64,9 +64,9 @@ class Ring:
             )
         return replace(self, lags=lags) if missing else self
 
-    def with_cancelled(self, modes: Iterable[fmpz_mpoly]) -> "Ring":
+    def with_cancelled(self, modes: Iterable[fmpz_mpoly]) -> "Domain":
         """With these in place of its own."""
-        own = (self.adopt(Quotient.of(mode)).top for mode in modes)
+        own = (self.adopt(Quotient.of(mode)).num for mode in modes)
         return replace(self, cancelled=tuple({str(mode): mode for mode in own}.values()))
 
     @cached_property
@@ -117,24 +117,22 @@ class Ring:
         return Quotient(self.context.from_dict(terms), self.context.constant(polynomial.denom()))
 
     def adopt(self, entry: Quotient) -> Quotient:
-        """An entry of another ring. This one has all the parameters and delays that occur in it."""
-        if entry.top.context() is self.context:
+        """An entry of another domain, all of whose parameters and delays this one has."""
+        if entry.num.context() is self.context:
             return entry
         if not entry:
             return self.zero
         if set(lags_of(entry)) <= set(self.lags):
-            return Quotient(
-                *(x.project_to_context(self.context) for x in (entry.top, entry.bottom))
-            )
+            return Quotient(*(x.project_to_context(self.context) for x in (entry.num, entry.den)))
         own = dict(zip(self.context.names(), map(Quotient.of, self.context.gens()), strict=True))
-        for name in entry.top.context().names():
+        for name in entry.num.context().names():
             if (lag := _LAGS_BY_NAME.get(name)) and self._power_for(lag.base, lag.unit):
                 own[name] = self.delay({lag.base: lag.unit})
-        images = [own.get(name, self.one) for name in entry.top.context().names()]
-        return composed(entry.top, images) / composed(entry.bottom, images)
+        images = [own.get(name, self.one) for name in entry.num.context().names()]
+        return composed(entry.num, images) / composed(entry.den, images)
 
     def delay(self, time: Time) -> Quotient:
-        """exp(-time s), for a ring that has its lags."""
+        """exp(-time s), for a domain that has its lags."""
         total = self.one
         for base, multiple in time.items():
             found = self._power_for(base, abs(multiple))
@@ -164,27 +162,23 @@ class Ring:
         total = self.zero
         for base, multiple in time.items():
             gens = [(self.context.gen(self.indices[name]), power) for name, power in base]
-            top, bottom = (
-                math.prod((x ** abs(k) for x, k in gens if k * sign > 0), start=self.one.top)
+            num, den = (
+                math.prod((x ** abs(k) for x, k in gens if k * sign > 0), start=self.one.num)
                 for sign in (1, -1)
             )
-            total += self.number(multiple) * Quotient(top, bottom)
+            total += self.number(multiple) * Quotient(num, den)
         return total
 
     def read_time(self, length: Quotient, *, may_advance: bool = False) -> Time:
         """The inverse of `length`, for a formula that is free of the variable."""
-        if (
-            len(length.bottom) > 1
-            or not length.is_constant
-            or self.holds_lag(length.top * length.bottom)
-        ):
+        if len(length.den) > 1 or not length.is_constant or self.holds_lag(length.num * length.den):
             raise InputError(
                 "a dead time must be a sum of products and quotients of parameters, such as "
                 "L + 2 or x/v; give this one a parameter of its own"
             )
-        ((below, scale),) = length.bottom.terms()
+        ((below, scale),) = length.den.terms()
         time = {}
-        for above, value in length.top.terms():
+        for above, value in length.num.terms():
             powers = ((name, int(above[k] - below[k])) for name, k in self.indices.items())
             time[tuple(pair for pair in powers if pair[1])] = fmpq(value, scale)
         if time and max(time.values()) < 0 and not may_advance:
@@ -207,8 +201,8 @@ class Ring:
                 terms[*powers[:start], *way] += value
             return self.context.from_dict(terms)
 
-        pairs = [(collect(entry.top), collect(entry.bottom)) for entry in entries]
-        if not all(bottom for _, bottom in pairs):
+        pairs = [(collect(entry.num), collect(entry.den)) for entry in entries]
+        if not all(den for _, den in pairs):
             raise SingularMatrixError("this divides by a sum of delays that is identically zero")
         return [Quotient.of(*pair) for pair in pairs]
 
@@ -222,8 +216,8 @@ class Ring:
 
 
 def lags_of(entry: Quotient) -> list[Lag]:
-    """Those of the ring that it is from."""
-    return [_LAGS_BY_NAME[name] for name in entry.top.context().names() if name in _LAGS_BY_NAME]
+    """Those of the domain that it is from."""
+    return [_LAGS_BY_NAME[name] for name in entry.num.context().names() if name in _LAGS_BY_NAME]
 
 
 def the_same_symbol(first: sympy.Symbol, second: sympy.Symbol) -> sympy.Symbol:

@@ -17,7 +17,7 @@ from ..matrices.exact_matrix import from_table
 from ..scalars.numbers import nearest_float, to_sympy_number
 from ..scalars.polynomials import ZERO, rounded, to_expression, valuation
 from ..scalars.precision import working_precision
-from .domain import Ring
+from .domain import Domain
 from .quotient import Quotient
 
 # Floats are kept while the terms' sizes add up to at most this many times the value.
@@ -83,44 +83,44 @@ class Quasi:
 
 
 class DelayedRatio(NamedTuple):
-    """An entry. The first term of `bottom` is monic and has no delay; `top` may have an advance."""
+    """An entry. The first term of `den` is monic and has no delay; `num` may have an advance."""
 
-    top: Quasi
-    bottom: Quasi
+    num: Quasi
+    den: Quasi
 
     @property
     def is_simple(self) -> bool:
         """Whether it is a rational function times one delay."""
-        return len(self.top.terms) <= 1 == len(self.bottom.terms)
+        return len(self.num.terms) <= 1 == len(self.den.terms)
 
     @property
     def delay(self) -> fmpq:
         """How long its response waits; negative for an advance."""
-        return next(iter(self.top.terms), fmpq(0))
+        return next(iter(self.num.terms), fmpq(0))
 
     @property
     def is_proper(self) -> bool:
-        return max(self.top.degree, self.bottom.degree) <= int(self.bottom.first.degree())
+        return max(self.num.degree, self.den.degree) <= int(self.den.first.degree())
 
     def expression(self, s: sympy.Symbol) -> sympy.Expr:
         """The entry in SymPy."""
-        top, bottom = (
+        num, den = (
             [
                 to_expression(x, s) * sympy.exp(-to_sympy_number(t) * s)
                 for t, x in part.terms.items()
             ]
             for part in self
         )
-        return sympy.Add(*top) / sympy.Add(*bottom)
+        return sympy.Add(*num) / sympy.Add(*den)
 
     def __call__(self, points: Array) -> Array:
         """Complex values, right to nearly all digits however much cancels."""
-        if not self.top.terms:
+        if not self.num.terms:
             return np.zeros(len(points), complex)
-        (top, is_top_sure), (bottom, is_bottom_sure) = (x.in_floats(points) for x in self)
+        (num, is_num_sure), (den, is_den_sure) = (x.in_floats(points) for x in self)
         with np.errstate(all="ignore"):
-            values: Array = top / bottom
-        for k in np.flatnonzero(~(is_top_sure & is_bottom_sure)):
+            values: Array = num / den
+        for k in np.flatnonzero(~(is_num_sure & is_den_sure)):
             values[k] = self._surely(complex(points[k])) if points[k] else self._at_zero()
         return values
 
@@ -128,28 +128,28 @@ class DelayedRatio(NamedTuple):
         above, below = (x.order_at_zero for x in self)
         if above != below:
             return POLE if above < below else 0
-        top, bottom = (x.series(above + 1)[above] for x in self)
-        return nearest_float(top / bottom)
+        num, den = (x.series(above + 1)[above] for x in self)
+        return nearest_float(num / den)
 
     def _surely(self, point: complex) -> complex:
         bits = _FIRST_BITS
         while True:
             with working_precision(bits):
-                top, bottom = (x.in_balls(acb(point)) for x in self)
-                if bottom.is_zero():
+                num, den = (x.in_balls(acb(point)) for x in self)
+                if den.is_zero():
                     return POLE
-                if (value := top / bottom).rel_accuracy_bits() >= _SURE_BITS:
+                if (value := num / den).rel_accuracy_bits() >= _SURE_BITS:
                     return complex(value)
             bits *= 2
 
     def envelope(self, omega: Floats) -> Floats:
         """A bound on the size at these frequencies, whatever the phases of the delays."""
-        top, bottom = (
-            [_sizes(x, omega, self.bottom.first) for x in part.terms.values()] for part in self
+        num, den = (
+            [_sizes(x, omega, self.den.first) for x in part.terms.values()] for part in self
         )
-        spare = np.maximum(1 - sum(bottom[1:], np.zeros(len(omega))), 0)
+        spare = np.maximum(1 - sum(den[1:], np.zeros(len(omega))), 0)
         with np.errstate(all="ignore"):
-            bound: Floats = sum(top, np.zeros(len(omega))) / spare
+            bound: Floats = sum(num, np.zeros(len(omega))) / spare
         return bound
 
 
@@ -185,21 +185,21 @@ class QuasiMatrix(NamedTuple):
         return values.reshape(*self.shape, *points.shape)
 
 
-def by_delays(ring: Ring, entry: Quotient) -> DelayedRatio:
-    """The terms by their whole delay, however that is made up of the ring's lags."""
+def by_delays(domain: Domain, entry: Quotient) -> DelayedRatio:
+    """The terms by their whole delay, however that is made up of the domain's lags."""
 
     def quasi(polynomial: fmpz_mpoly) -> Quasi:
         terms: dict[fmpq, fmpq_poly] = defaultdict(fmpq_poly)
         for powers, value in polynomial.terms():
-            terms[ring.time_of(powers).get((), fmpq(0))][int(powers[0])] += value
+            terms[domain.time_of(powers).get((), fmpq(0))][int(powers[0])] += value
         return Quasi(terms)
 
-    parts = quasi(entry.top), quasi(entry.bottom)
+    parts = quasi(entry.num), quasi(entry.den)
     start, scale = min(parts[1].terms), parts[1].first.leading_coefficient()
-    top, bottom = (Quasi({t - start: x / scale for t, x in part.terms.items()}) for part in parts)
-    return DelayedRatio(top, bottom)
+    num, den = (Quasi({t - start: x / scale for t, x in part.terms.items()}) for part in parts)
+    return DelayedRatio(num, den)
 
 
-def _sizes(top: fmpq_poly, omega: Floats, bottom: fmpq_poly) -> Floats:
-    sizes: Floats = np.abs(ExactFraction(from_table([[top]]), bottom)(1j * omega)[0, 0])
+def _sizes(num: fmpq_poly, omega: Floats, den: fmpq_poly) -> Floats:
+    sizes: Floats = np.abs(ExactFraction(from_table([[num]]), den)(1j * omega)[0, 0])
     return sizes

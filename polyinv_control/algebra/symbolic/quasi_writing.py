@@ -9,13 +9,13 @@ from .quasi import DelayedRatio, Quasi
 
 def write_entry(printer: Printer, entry: DelayedRatio) -> str:
     """A sum of delayed ratios where the denominator has no delay, and else one quotient."""
-    top, bottom = entry
-    if len(bottom.terms) == 1:
+    num, den = entry
+    if len(den.terms) == 1:
         return _sum(
-            [_term(printer, lowest_terms(x, bottom.first), time) for time, x in top.terms.items()]
+            [_term(printer, lowest_terms(x, den.first), time) for time, x in num.terms.items()]
         )
-    lowest = bottom.first[valuation(bottom.first)]
-    whole = 1 / integer_scale([*top.terms.values(), *bottom.terms.values()])
+    lowest = den.first[valuation(den.first)]
+    whole = 1 / integer_scale([*num.terms.values(), *den.terms.values()])
     divisors = {None: [fmpq(1), lowest, whole], "time-constant": [lowest]}.get(
         printer.style.form, [fmpq(1)]
     )
@@ -30,10 +30,10 @@ def _quotient(printer: Printer, entry: DelayedRatio, divisor: fmpq) -> str:
             [_term(printer, Ratio(x / divisor, ONE), time) for time, x in part.terms.items()]
         )
 
-    top, bottom = map(written, entry)
+    num, den = map(written, entry)
     if printer.latex:
-        return rf"\frac{{{top}}}{{{bottom}}}"
-    return f"({top})/({bottom})" if is_compound(top) else f"{top}/({bottom})"
+        return rf"\frac{{{num}}}{{{den}}}"
+    return f"({num})/({den})" if is_compound(num) else f"{num}/({den})"
 
 
 def _term(printer: Printer, ratio: Ratio, time: fmpq) -> str:

@@ -15,74 +15,71 @@ _DERIVATIVE_PRODUCTS = 3  # for each pair of terms, with the gcd that follows
 
 @dataclass(frozen=True, slots=True)
 class Quotient:
-    """`top / bottom` in lowest terms, where the leading term of `bottom` is positive."""
+    """`num / den` in lowest terms, where the leading term of `den` is positive."""
 
-    top: fmpz_mpoly
-    bottom: fmpz_mpoly
+    num: fmpz_mpoly
+    den: fmpz_mpoly
 
     @classmethod
-    def of(cls, top: fmpz_mpoly, bottom: fmpz_mpoly | None = None) -> "Quotient":
+    def of(cls, num: fmpz_mpoly, den: fmpz_mpoly | None = None) -> "Quotient":
         """Put a quotient in lowest terms."""
-        if bottom is None or bottom.is_one():
-            return cls(top, top.context().constant(1))
-        return cls.without(top, bottom, top.gcd(bottom))
+        if den is None or den.is_one():
+            return cls(num, num.context().constant(1))
+        return cls.without(num, den, num.gcd(den))
 
     @classmethod
-    def without(cls, top: fmpz_mpoly, bottom: fmpz_mpoly, common: fmpz_mpoly) -> "Quotient":
+    def without(cls, num: fmpz_mpoly, den: fmpz_mpoly, common: fmpz_mpoly) -> "Quotient":
         """From a quotient whose greatest common divisor is known."""
         if not common.is_one():
-            top, bottom = top / common, bottom / common
-        return cls(top, bottom) if bottom.leading_coefficient() > 0 else cls(-top, -bottom)
+            num, den = num / common, den / common
+        return cls(num, den) if den.leading_coefficient() > 0 else cls(-num, -den)
 
     @property
     def is_polynomial(self) -> bool:
         """Whether it is one in s; its coefficients may still be quotients."""
-        return degree(self.bottom) == 0
+        return degree(self.den) == 0
 
     @property
     def is_constant(self) -> bool:
         """Whether s does not occur."""
-        return degree(self.top) <= 0 and self.is_polynomial
+        return degree(self.num) <= 0 and self.is_polynomial
 
     def reciprocal(self) -> "Quotient":
         """One over the quotient."""
         if not self:
             raise DivisionError("division by zero")
-        return Quotient.without(self.bottom, self.top, self.top.context().constant(1))
+        return Quotient.without(self.den, self.num, self.num.context().constant(1))
 
     def derivative(self, index: int) -> "Quotient":
         """With respect to the generator of that index."""
-        top, bottom = self.top, self.bottom
-        _announce_products(_DERIVATIVE_PRODUCTS * len(bottom) * max(len(top), len(bottom)))
-        return Quotient.of(
-            top.derivative(index) * bottom - top * bottom.derivative(index), bottom**2
-        )
+        num, den = self.num, self.den
+        _announce_products(_DERIVATIVE_PRODUCTS * len(den) * max(len(num), len(den)))
+        return Quotient.of(num.derivative(index) * den - num * den.derivative(index), den**2)
 
     def at(self, point: "Quotient") -> "Quotient":
         """With a value in place of s."""
-        images = [point, *map(Quotient.of, self.top.context().gens()[1:])]
-        return composed(self.top, images) / composed(self.bottom, images)
+        images = [point, *map(Quotient.of, self.num.context().gens()[1:])]
+        return composed(self.num, images) / composed(self.den, images)
 
     def __bool__(self) -> bool:
-        return bool(self.top)
+        return bool(self.num)
 
     def __neg__(self) -> "Quotient":
-        return Quotient(-self.top, self.bottom)
+        return Quotient(-self.num, self.den)
 
     def __add__(self, other: "Quotient") -> "Quotient":
         if not (self and other):
             return self or other
-        if self.bottom == other.bottom:
-            return Quotient.of(self.top + other.top, self.bottom)
+        if self.den == other.den:
+            return Quotient.of(self.num + other.num, self.den)
         _announce_products(
-            len(self.bottom) * (len(other.bottom) + len(other.top))
-            + len(self.top) * len(other.bottom)
+            len(self.den) * (len(other.den) + len(other.num)) + len(self.num) * len(other.den)
         )
         # Only what the two denominators share can cancel (Henrici).
-        shared = self.bottom.gcd(other.bottom)
-        mine, theirs = self.bottom / shared, other.bottom / shared
-        top = self.top * theirs + other.top * mine
-        return Quotient.without(top, self.bottom * theirs, top.gcd(shared))
+        shared = self.den.gcd(other.den)
+        mine, theirs = self.den / shared, other.den / shared
+        num = self.num * theirs + other.num * mine
+        return Quotient.without(num, self.den * theirs, num.gcd(shared))
 
     def __sub__(self, other: "Quotient") -> "Quotient":
         return self + -other
@@ -90,9 +87,9 @@ class Quotient:
     def __mul__(self, other: "Quotient") -> "Quotient":
         if not (self and other):
             return other if self else self
-        _announce_products(len(self.top) * len(other.top) + len(self.bottom) * len(other.bottom))
-        first, second = Quotient.of(self.top, other.bottom), Quotient.of(other.top, self.bottom)
-        return Quotient(first.top * second.top, first.bottom * second.bottom)
+        _announce_products(len(self.num) * len(other.num) + len(self.den) * len(other.den))
+        first, second = Quotient.of(self.num, other.den), Quotient.of(other.num, self.den)
+        return Quotient(first.num * second.num, first.den * second.den)
 
     def __truediv__(self, other: "Quotient") -> "Quotient":
         return self * other.reciprocal()
@@ -118,8 +115,8 @@ def by_powers(polynomial: fmpz_mpoly) -> dict[int, fmpz_mpoly]:
 
 def composed(polynomial: fmpz_mpoly, images: Sequence[Quotient]) -> Quotient:
     """With a value for each generator. For a/b, each power p^k becomes a^k b^(d - k), over b^d."""
-    context, degrees = images[0].top.context(), [max(k, 0) for k in polynomial.degrees()]
-    below = [k for k, x in enumerate(images) if degrees[k] and not x.bottom.is_one()]
+    context, degrees = images[0].num.context(), [max(k, 0) for k in polynomial.degrees()]
+    below = [k for k, x in enumerate(images) if degrees[k] and not x.den.is_one()]
     if below:
         polynomial = (
             polynomial.context()
@@ -128,9 +125,9 @@ def composed(polynomial: fmpz_mpoly, images: Sequence[Quotient]) -> Quotient:
                 {(*p, *(degrees[k] - p[k] for k in below)): x for p, x in polynomial.terms()}
             )
         )
-    values = *(x.top for x in images), *(images[k].bottom for k in below)
-    bottom = math.prod((images[k].bottom ** degrees[k] for k in below), start=context.constant(1))
-    return Quotient.of(polynomial.compose(*values, ctx=context), bottom)
+    values = *(x.num for x in images), *(images[k].den for k in below)
+    den = math.prod((images[k].den ** degrees[k] for k in below), start=context.constant(1))
+    return Quotient.of(polynomial.compose(*values, ctx=context), den)
 
 
 def irreducible(polynomial: fmpz_mpoly) -> tuple[fmpq, list[tuple[fmpz_mpoly, int]]]:
@@ -150,6 +147,6 @@ def common_denominator(entries: Iterable[Quotient], one: fmpz_mpoly) -> fmpz_mpo
     """The least one."""
     multiple = one
     for entry in entries:
-        if not entry.bottom.is_one() and entry.bottom != multiple:
-            multiple = multiple * (entry.bottom / multiple.gcd(entry.bottom))
+        if not entry.den.is_one() and entry.den != multiple:
+            multiple = multiple * (entry.den / multiple.gcd(entry.den))
     return multiple

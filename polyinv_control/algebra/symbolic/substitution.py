@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly
 from ... import limits
 from ...errors import LimitError, SingularMatrixError
 from ..matrices.exact_matrix import ExactMatrix
-from .domain import Ring
+from .domain import Domain
 from .lags import lags_for
 from .quotient import Quotient, composed
 from .symbolic_matrix import SymbolicMatrix
@@ -20,38 +20,40 @@ _SCRAMBLER, _POINT_RANGE = 16807, 2**31 - 1
 
 
 class Substitution:
-    """All at once, so that two parameters can change places. The values lie in `ring`."""
+    """All at once, so that two parameters can change places. The values lie in `domain`."""
 
-    def __init__(self, ring: Ring, values: Mapping[str, Quotient]) -> None:
-        self._source, self._values = ring, values
-        self._rationals = fmpq_mpoly_ctx.get(ring.context.names(), "lex")
+    def __init__(self, domain: Domain, values: Mapping[str, Quotient]) -> None:
+        self._source, self._values = domain, values
+        self._rationals = fmpq_mpoly_ctx.get(domain.context.names(), "lex")
         self._numbers = {
-            ring.indices[name]: fmpq(x.top.leading_coefficient(), x.bottom.leading_coefficient())
+            domain.indices[name]: fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
             for name, x in values.items()
-            if x.top.is_constant() and x.bottom.is_constant()
+            if x.num.is_constant() and x.den.is_constant()
         }
         self._last: tuple[fmpz_mpoly, Quotient] | None = None
-        self._ring = ring
-        given = {ring.indices[name]: value for name, value in values.items()}
-        self._images = [given.get(k, ring.generator(k)) for k in range(ring.context.nvars())]
-        if any(name in values for lag in ring.lags for name, _ in lag.base):
+        self._domain = domain
+        given = {domain.indices[name]: value for name, value in values.items()}
+        self._images = [given.get(k, domain.generator(k)) for k in range(domain.context.nvars())]
+        if any(name in values for lag in domain.lags for name, _ in lag.base):
             self._move_lags()
-        self.ring = self._ring.with_cancelled(
-            self._entry(Quotient.of(x)).top for x in ring.cancelled
+        self.domain = self._domain.with_cancelled(
+            self._entry(Quotient.of(x)).num for x in domain.cancelled
         )
         """That of the results."""
 
     def _move_lags(self) -> None:
-        ring = self._source
-        times = [ring.read_time(self._entry(ring.length({x.base: x.unit}))) for x in ring.lags]
+        domain = self._source
+        times = [
+            domain.read_time(self._entry(domain.length({x.base: x.unit}))) for x in domain.lags
+        ]
         lags = (
             new._replace(longest=new.unit * old.longest / old.unit)
-            for old, time in zip(ring.lags, times, strict=True)
+            for old, time in zip(domain.lags, times, strict=True)
             for new in lags_for(time)
         )
-        self._ring = replace(ring, lags=()).with_lags(lags)
-        kept = self._images[: -len(ring.lags)]
-        self._images = [*map(self._ring.adopt, kept), *map(self._ring.delay, times)]
+        self._domain = replace(domain, lags=()).with_lags(lags)
+        kept = self._images[: -len(domain.lags)]
+        self._images = [*map(self._domain.adopt, kept), *map(self._domain.delay, times)]
         self._last, self._numbers = None, {}
 
     def __str__(self) -> str:
@@ -62,37 +64,37 @@ class Substitution:
     def apply(self, matrix: SymbolicMatrix) -> SymbolicMatrix:
         """The matrix with these values, in lowest terms again."""
         rows = [[self._entry(self._source.adopt(x)) for x in row] for row in matrix.rows]
-        return replace(matrix, ring=self.ring.in_variable(matrix.variable), rows=rows)
+        return replace(matrix, domain=self.domain.in_variable(matrix.variable), rows=rows)
 
     def _entry(self, entry: Quotient) -> Quotient:
         if not entry:
-            return self._ring.zero
+            return self._domain.zero
         # Neighbouring entries of a transfer matrix mostly share their long denominator.
-        if self._last is None or self._last[0] != entry.bottom:
-            self._last = entry.bottom, self._polynomial(entry.bottom)
+        if self._last is None or self._last[0] != entry.den:
+            self._last = entry.den, self._polynomial(entry.den)
         if not self._last[1]:
             raise SingularMatrixError(
                 f"the model is singular at {self}: the denominator "
-                f"{write_quotient(self._source, Quotient.of(entry.bottom))[:200]} becomes zero"
+                f"{write_quotient(self._source, Quotient.of(entry.den))[:200]} becomes zero"
             )
-        return self._polynomial(entry.top) / self._last[1]
+        return self._polynomial(entry.num) / self._last[1]
 
     def _polynomial(self, polynomial: fmpz_mpoly) -> Quotient:
         if polynomial.is_constant():
-            return self._ring.adopt(Quotient.of(polynomial))
+            return self._domain.adopt(Quotient.of(polynomial))
         degrees = polynomial.degrees()
         for name, value in self._values.items():
-            for part in (value.top, value.bottom):
-                if _power_bits(part, int(degrees[self._ring.indices[name]])) > limits.VALUE_BITS:
+            for part in (value.num, value.den):
+                if _power_bits(part, int(degrees[self._domain.indices[name]])) > limits.VALUE_BITS:
                     raise LimitError(
                         f"a power of {name} would exceed the limit, {limits.VALUE_BITS} bits"
                     )
         if len(self._numbers) < len(self._values):
             return composed(polynomial, self._images)
         terms = fmpq_mpoly(polynomial, self._rationals).subs(self._numbers).to_dict()
-        scale, context = fmpz(math.lcm(*(int(x.q) for x in terms.values()))), self._ring.context
-        top = context.from_dict({powers: (value * scale).p for powers, value in terms.items()})
-        return Quotient(top, context.constant(scale))
+        scale, context = fmpz(math.lcm(*(int(x.q) for x in terms.values()))), self._domain.context
+        num = context.from_dict({powers: (value * scale).p for powers, value in terms.items()})
+        return Quotient(num, context.constant(scale))
 
 
 def _power_bits(base: fmpz_mpoly, count: int) -> int:
@@ -110,16 +112,15 @@ def at_a_point(
 
     What holds there mostly holds for all values. `point` numbers several such points.
     """
-    generators = range(1, matrix.ring.context.nvars())
+    generators = range(1, matrix.domain.context.nvars())
     values = {k: pow(_SCRAMBLER, k + 100 * point + 2, _POINT_RANGE) for k in generators}
-    values.update(dict.fromkeys(matrix.ring.lag_indices if without_delays else (), 1))
+    values.update(dict.fromkeys(matrix.domain.lag_indices if without_delays else (), 1))
     rows = [
-        [x and Quotient(x.top.subs(values), x.bottom.subs(values)) for x in row]
-        for row in matrix.rows
+        [x and Quotient(x.num.subs(values), x.den.subs(values)) for x in row] for row in matrix.rows
     ]
-    return replace(matrix, rows=rows).fraction().top
+    return replace(matrix, rows=rows).fraction().num
 
 
-def polynomial_at_a_point(ring: Ring, polynomial: fmpz_mpoly) -> fmpq_poly:
+def polynomial_at_a_point(domain: Domain, polynomial: fmpz_mpoly) -> fmpq_poly:
     """The same for one polynomial. The values are positive."""
-    return at_a_point(SymbolicMatrix.of(ring, [[Quotient.of(polynomial)]])).entry(0, 0)
+    return at_a_point(SymbolicMatrix.of(domain, [[Quotient.of(polynomial)]])).entry(0, 0)

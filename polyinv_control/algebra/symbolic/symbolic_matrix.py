@@ -21,7 +21,7 @@ from ..printing.printer import Printer
 from ..printing.styles import SHORTEST, Style
 from ..scalars.polynomials import ONE, ZERO, Ratio
 from ..scalars.variable import Variable, read_timebase
-from .domain import Ring, univariate
+from .domain import Domain, univariate
 from .lags import Lag
 from .quasi import QuasiMatrix, by_delays
 from .quasi_writing import write_entry
@@ -35,7 +35,7 @@ Rows = Sequence[Sequence[Quotient]]
 class SymbolicMatrix:
     """Each entry is in lowest terms. The operators are those of `ExactFraction`."""
 
-    ring: Ring
+    domain: Domain
     rows: Rows
     shape: Shape
     signals: Signals = NO_SIGNALS
@@ -43,13 +43,13 @@ class SymbolicMatrix:
     """Whether it was given or found as a transfer matrix, and so is not the A of a system."""
 
     @classmethod
-    def of(cls, ring: Ring, rows: Rows, columns: int = 0) -> "SymbolicMatrix":
-        """From entries in the ring; `columns` counts only when there are no rows."""
-        return cls(ring, rows, (len(rows), len(rows[0]) if rows else columns))
+    def of(cls, domain: Domain, rows: Rows, columns: int = 0) -> "SymbolicMatrix":
+        """From entries in the domain; `columns` counts only when there are no rows."""
+        return cls(domain, rows, (len(rows), len(rows[0]) if rows else columns))
 
     @property
     def variable(self) -> Variable:
-        return self.ring.variable
+        return self.domain.variable
 
     @property
     def entries(self) -> Iterator[Quotient]:
@@ -57,22 +57,22 @@ class SymbolicMatrix:
 
     @cached_property
     def parameters(self) -> tuple[sympy.Symbol, ...]:
-        """Those of the ring that occur, by name."""
-        ring = self.ring
+        """Those of the domain that occur, by name."""
+        domain = self.domain
         names = {name for lag in self.lags for name, _ in lag.base}
         return tuple(
-            x for k, x in enumerate(ring.parameters, 1) if k in self._used or x.name in names
+            x for k, x in enumerate(domain.parameters, 1) if k in self._used or x.name in names
         )
 
     @property
     def lags(self) -> list[Lag]:
-        """Those of the ring that occur."""
-        return [lag for k, lag in self.ring.lag_indices.items() if k in self._used]
+        """Those of the domain that occur."""
+        return [lag for k, lag in self.domain.lag_indices.items() if k in self._used]
 
     @cached_property
     def _used(self) -> set[int]:
-        unseen = set(every := range(1, self.ring.context.nvars()))
-        for part in (part for entry in self.entries for part in (entry.bottom, entry.top)):
+        unseen = set(every := range(1, self.domain.context.nvars()))
+        for part in (part for entry in self.entries for part in (entry.den, entry.num)):
             if unseen and not part.is_constant():
                 unseen -= {k for k, power in enumerate(part.degrees()) if power}
         return set(every) - unseen
@@ -80,29 +80,29 @@ class SymbolicMatrix:
     @cached_property
     def quasi(self) -> QuasiMatrix:
         """For a matrix with no parameter: its entries by their delays."""
-        rows = [[by_delays(self.ring, entry) for entry in row] for row in self.rows]
+        rows = [[by_delays(self.domain, entry) for entry in row] for row in self.rows]
         return QuasiMatrix(rows, self.shape)
 
     @property
     def degree(self) -> int:
         """The highest power of s in any numerator or denominator; -1 for a zero matrix."""
-        return max((max(degree(x.top), degree(x.bottom)) for x in self.entries if x), default=-1)
+        return max((max(degree(x.num), degree(x.den)) for x in self.entries if x), default=-1)
 
     @property
     def is_polynomial(self) -> bool:
         """Whether no denominator holds s or a dead time."""
-        return all(x.is_polynomial and not self.ring.holds_lag(x.bottom) for x in self.entries)
+        return all(x.is_polynomial and not self.domain.holds_lag(x.den) for x in self.entries)
 
     @cached_property
     def degrees(self) -> Array:
         """The degree of each numerator, -1 for zero."""
-        return np.array([degree(x.top) for x in self.entries], dtype=int).reshape(self.shape)
+        return np.array([degree(x.num) for x in self.entries], dtype=int).reshape(self.shape)
 
     def leading_rows(self) -> "SymbolicMatrix":
         """The coefficients of each row's highest power, for a polynomial matrix."""
-        highest, zero = self.degrees.max(axis=1).tolist(), self.ring.zero.top
+        highest, zero = self.degrees.max(axis=1).tolist(), self.domain.zero.num
         rows = [
-            [Quotient.of(by_powers(x.top).get(k, zero), x.bottom) for x in row]
+            [Quotient.of(by_powers(x.num).get(k, zero), x.den) for x in row]
             for row, k in zip(self.rows, highest, strict=True)
         ]
         return replace(self, rows=rows)
@@ -128,40 +128,42 @@ class SymbolicMatrix:
         """Apply a function that keeps zero at zero."""
         return replace(self, rows=[[x and function(x) for x in row] for row in self.rows])
 
-    def in_ring(self, ring: Ring) -> "SymbolicMatrix":
-        """The same entries in a ring that has all their parameters."""
-        if ring.context is self.ring.context:
-            return self if ring is self.ring else replace(self, ring=ring)
-        return replace(self, ring=ring, rows=[list(map(ring.adopt, row)) for row in self.rows])
+    def in_domain(self, domain: Domain) -> "SymbolicMatrix":
+        """The same entries in a domain that has all their parameters."""
+        if domain.context is self.domain.context:
+            return self if domain is self.domain else replace(self, domain=domain)
+        return replace(
+            self, domain=domain, rows=[list(map(domain.adopt, row)) for row in self.rows]
+        )
 
     def collected(self) -> "SymbolicMatrix":
         """With each delay written in only one way, so that all which can cancel does."""
-        if not self.ring.has_related_lags:
+        if not self.domain.has_related_lags:
             return self
-        entries = iter(self.ring.collected(self.entries))
+        entries = iter(self.domain.collected(self.entries))
         return replace(self, rows=[[next(entries) for _ in row] for row in self.rows])
 
     @cached_property
     def least(self) -> tuple["SymbolicMatrix", Quotient]:
         """The numerator over the least common denominator, and that. It is monic but for lags."""
-        common = common_denominator(self.entries, self.ring.one.top)
-        bottom = Quotient.of(common, None if self.lags else by_powers(common)[degree(common)])
-        return self.map(bottom.__mul__).as_polynomial(), bottom
+        common = common_denominator(self.entries, self.domain.one.num)
+        den = Quotient.of(common, None if self.lags else by_powers(common)[degree(common)])
+        return self.map(den.__mul__).as_polynomial(), den
 
     def row_fraction(self) -> tuple["SymbolicMatrix", "SymbolicMatrix"]:
         """`(D, N)` with G = D^-1 N, where D holds each row's least common denominator."""
-        one = self.ring.one.top
+        one = self.domain.one.num
         factors = [common_denominator(row, one) for row in self.rows]
         rows = [
-            row if own.is_one() else [Quotient(x.top * (own / x.bottom), one) for x in row]
+            row if own.is_one() else [Quotient(x.num * (own / x.den), one) for x in row]
             for row, own in zip(self.rows, factors, strict=True)
         ]
-        D = diagonal(self.ring, [Quotient(own, one) for own in factors])
-        return D, SymbolicMatrix(self.ring, rows, self.shape)
+        D = diagonal(self.domain, [Quotient(own, one) for own in factors])
+        return D, SymbolicMatrix(self.domain, rows, self.shape)
 
     def in_variable(self, variable: Variable) -> "SymbolicMatrix":
         """Return a matrix with these entries in another variable."""
-        return self.in_ring(self.ring.in_variable(variable))
+        return self.in_domain(self.domain.in_variable(variable))
 
     def labelled(self, signals: Signals) -> "SymbolicMatrix":
         """This as a transfer matrix, with these names of signals."""
@@ -179,10 +181,10 @@ class SymbolicMatrix:
     def polynomial(self, name: str) -> "SymbolicMatrix":
         """This matrix; an entry that is no polynomial in s is an error."""
         for i, j in np.ndindex(self.shape):
-            if not self.rows[i][j].is_polynomial or self.ring.holds_lag(self.rows[i][j].bottom):
+            if not self.rows[i][j].is_polynomial or self.domain.holds_lag(self.rows[i][j].den):
                 raise InputError(
                     f"{entry_name(name, i, j)} is not a polynomial in {self.variable.shown}: "
-                    f"{write_quotient(self.ring, self.rows[i][j])}; rational() reads quotients"
+                    f"{write_quotient(self.domain, self.rows[i][j])}; rational() reads quotients"
                 )
         return self
 
@@ -191,7 +193,7 @@ class SymbolicMatrix:
         ratios = [list(map(_ratio, row)) for row in self.rows]
         if not self.is_polynomial:
             return from_ratios(ratios, self.variable, self.signals)
-        return from_table([[top for top, _ in row] for row in ratios], self.variable, self.shape[1])
+        return from_table([[num for num, _ in row] for row in ratios], self.variable, self.shape[1])
 
     def fraction(self) -> ExactFraction:
         """For a matrix with no parameter left: a fraction, with the names of the signals."""
@@ -204,7 +206,7 @@ class SymbolicMatrix:
         """One entry in SymPy."""
         if self._has_only_delays:
             return self.quasi.rows[row][column].expression(self.variable.shown)
-        return to_expression(self.ring, self.rows[row][column])
+        return to_expression(self.domain, self.rows[row][column])
 
     def write(self, *, latex: bool = False, whole: bool = False, style: Style = SHORTEST) -> str:
         """Write the matrix as text or LaTeX. A large one is abridged unless `whole` is set."""
@@ -213,12 +215,12 @@ class SymbolicMatrix:
             return printer.matrix(
                 self.shape, lambda i, j: write_entry(printer, self.quasi.rows[i][j])
             )
-        writer = Writer(self.ring, printer)
+        writer = Writer(self.domain, printer)
         return printer.matrix(self.shape, lambda i, j: writer.quotient(self.rows[i][j]))
 
     @property
     def _has_only_delays(self) -> bool:
-        return bool(self.ring.lags) and not self.parameters
+        return bool(self.domain.lags) and not self.parameters
 
     def __call__(self, x: Any) -> Array:
         """G(x) in floats, for a matrix with no parameter."""
@@ -234,10 +236,10 @@ class SymbolicMatrix:
             return False
         if (self.degree > 0 or self.lags) and not self.variable.goes_with(other.variable):
             return False
-        ring = Ring.of(Variable(), map(sympy.Symbol, _names(self)))
-        ring = ring.with_lags(self.lags + other.lags)
-        mine, theirs = self.in_ring(ring), other.in_ring(ring)
-        if ring.has_related_lags:
+        domain = Domain.of(Variable(), map(sympy.Symbol, _names(self)))
+        domain = domain.with_lags(self.lags + other.lags)
+        mine, theirs = self.in_domain(domain), other.in_domain(domain)
+        if domain.has_related_lags:
             return (mine - theirs).collected().degree < 0
         return list(mine.entries) == list(theirs.entries)
 
@@ -248,7 +250,7 @@ class SymbolicMatrix:
         return self.map(Quotient.__neg__)
 
     def __add__(self, other: "AnyMatrix") -> "SymbolicMatrix":
-        left, right = in_one_ring(self, other)
+        left, right = in_one_domain(self, other)
         for zero, rest in ((left, right), (right, left)):
             if zero.shape == (1, 1) != rest.shape and zero.degree < 0:
                 return rest
@@ -261,14 +263,14 @@ class SymbolicMatrix:
         return self + -other
 
     def __mul__(self, other: "AnyMatrix") -> "SymbolicMatrix":
-        left, right = in_one_ring(self, other)
+        left, right = in_one_domain(self, other)
         signals = product_signals(left.shape, left.signals, right.shape, right.signals)
         for scalar, rest in ((left, right), (right, left)):
             if scalar.shape == (1, 1):
                 rows = rest.map(scalar.rows[0][0].__mul__).rows
                 return _combined(left, right, rows, rest.shape, signals)
         require_multipliable(left.shape, right.shape)
-        columns, zero = right.T.rows, left.ring.zero
+        columns, zero = right.T.rows, left.domain.zero
         rows = [
             [sum(map(Quotient.__mul__, row, column), zero) for column in columns]
             for row in left.rows
@@ -283,15 +285,15 @@ class SymbolicMatrix:
 def _ratio(entry: Quotient) -> Ratio:
     if not entry:
         return Ratio(ZERO, ONE)
-    leading = entry.bottom.leading_coefficient()
-    bottom = ONE if entry.bottom.is_constant() else fmpq_poly(univariate(entry.bottom), leading)
-    return Ratio(fmpq_poly(univariate(entry.top), leading), bottom)
+    leading = entry.den.leading_coefficient()
+    den = ONE if entry.den.is_constant() else fmpq_poly(univariate(entry.den), leading)
+    return Ratio(fmpq_poly(univariate(entry.num), leading), den)
 
 
 def _combined(
     left: SymbolicMatrix, right: SymbolicMatrix, rows: Rows, shape: Shape, signals: Signals
 ) -> SymbolicMatrix:
-    return SymbolicMatrix(left.ring, rows, shape, signals, left.is_transfer or right.is_transfer)
+    return SymbolicMatrix(left.domain, rows, shape, signals, left.is_transfer or right.is_transfer)
 
 
 def _names(matrix: SymbolicMatrix) -> tuple[str, ...]:
@@ -301,28 +303,30 @@ def _names(matrix: SymbolicMatrix) -> tuple[str, ...]:
 AnyMatrix: TypeAlias = ExactMatrix | ExactFraction | SymbolicMatrix
 
 
-def in_one_ring(*matrices: AnyMatrix) -> list[SymbolicMatrix]:
-    """The matrices, in the ring that has the parameters and the dead times of all."""
-    rings = (x.ring if isinstance(x, SymbolicMatrix) else Ring(x.variable) for x in matrices)
-    ring = reduce(Ring.join, rings)
-    return [lifted(matrix, ring) for matrix in matrices]
+def in_one_domain(*matrices: AnyMatrix) -> list[SymbolicMatrix]:
+    """The matrices, in the domain that has the parameters and the dead times of all."""
+    domains = (x.domain if isinstance(x, SymbolicMatrix) else Domain(x.variable) for x in matrices)
+    domain = reduce(Domain.join, domains)
+    return [lifted(matrix, domain) for matrix in matrices]
 
 
-def lifted(matrix: AnyMatrix, ring: Ring | None = None) -> SymbolicMatrix:
-    """Any matrix as a symbolic one; without a ring, in its own."""
+def lifted(matrix: AnyMatrix, domain: Domain | None = None) -> SymbolicMatrix:
+    """Any matrix as a symbolic one; without a domain, in its own."""
     if isinstance(matrix, SymbolicMatrix):
-        return matrix.in_ring(ring or matrix.ring)
-    ring = ring or Ring(matrix.variable)
+        return matrix.in_domain(domain or matrix.domain)
+    domain = domain or Domain(matrix.variable)
     if isinstance(matrix, ExactMatrix):
-        rows = [list(map(ring.polynomial, row)) for row in matrix.rows]
-        return SymbolicMatrix(ring, rows, matrix.shape)
-    rows = [[ring.polynomial(a) / ring.polynomial(b) for a, b in row] for row in matrix.ratios()]
-    return SymbolicMatrix(ring, rows, matrix.shape, matrix.signals, is_transfer=True)
+        rows = [list(map(domain.polynomial, row)) for row in matrix.rows]
+        return SymbolicMatrix(domain, rows, matrix.shape)
+    rows = [
+        [domain.polynomial(a) / domain.polynomial(b) for a, b in row] for row in matrix.ratios()
+    ]
+    return SymbolicMatrix(domain, rows, matrix.shape, matrix.signals, is_transfer=True)
 
 
-def diagonal(ring: Ring, entries: Sequence[Quotient]) -> SymbolicMatrix:
+def diagonal(domain: Domain, entries: Sequence[Quotient]) -> SymbolicMatrix:
     """The square matrix with this diagonal."""
     places = range(len(entries))
     return SymbolicMatrix.of(
-        ring, [[entries[i] if i == j else ring.zero for j in places] for i in places]
+        domain, [[entries[i] if i == j else domain.zero for j in places] for i in places]
     )

@@ -12,7 +12,7 @@ from ...caching import cached_property
 from ...engines.long_work import FEWER_PARAMETERS, announce
 from ..printing.printer import Printer, latex_text
 from ..scalars.polynomials import lowest_terms
-from .domain import Ring, univariate
+from .domain import Domain, univariate
 from .quotient import Quotient, by_powers, degree, irreducible
 
 # A formula with more terms fills several screens, so abridged output shows only its ends.
@@ -22,21 +22,23 @@ _FACTORED_TERMS = 40  # a longer formula was not typed, and takes long to factor
 _SECONDS_PER_SYMPY_TERM, _SECONDS_PER_POWER = 1e-4, 3e-7  # of an expression, and of a Poly
 
 
-def write_quotient(ring: Ring, entry: Quotient, *, latex: bool = False, whole: bool = False) -> str:
+def write_quotient(
+    domain: Domain, entry: Quotient, *, latex: bool = False, whole: bool = False
+) -> str:
     """One entry."""
-    return Writer(ring, Printer(ring.variable.shown, latex, whole)).quotient(entry)
+    return Writer(domain, Printer(domain.variable.shown, latex, whole)).quotient(entry)
 
 
 @dataclass(frozen=True)
 class Writer:
     """Whole text reads back, once its parameters are declared."""
 
-    ring: Ring
+    domain: Domain
     printer: Printer
 
     @cached_property
     def _names(self) -> list[str]:
-        symbols = self.ring.variable.shown, *self.ring.parameters
+        symbols = self.domain.variable.shown, *self.domain.parameters
         if not self.printer.latex:
             return [symbol.name for symbol in symbols]
         return [
@@ -48,15 +50,14 @@ class Writer:
         """In the form of the printer's style."""
         form = self.printer.style.form
         if not any(
-            power for part in (entry.top, entry.bottom) for power in part.degrees()[1:] if power > 0
+            power for part in (entry.num, entry.den) for power in part.degrees()[1:] if power > 0
         ):
-            top, bottom = (fmpq_poly(univariate(part)) for part in (entry.top, entry.bottom))
-            return self.printer.ratio(lowest_terms(top, bottom))
+            num, den = (fmpq_poly(univariate(part)) for part in (entry.num, entry.den))
+            return self.printer.ratio(lowest_terms(num, den))
         if form is not None:
             return self._in_form(entry, form)
         is_short = (
-            len(entry.top) + len(entry.bottom) <= _FACTORED_TERMS
-            and self.printer.style.digits is None
+            len(entry.num) + len(entry.den) <= _FACTORED_TERMS and self.printer.style.digits is None
         )
         return min(
             [self._expanded(entry), *([self._in_form(entry, None)] if is_short else [])],
@@ -68,12 +69,12 @@ class Writer:
 
     def _in_form(self, entry: Quotient, form: str | None) -> str:
         """With no form, the factors have whole coefficients and are not scaled."""
-        gain, parts = self.ring.one, list[list[str]]()
-        for polynomial, is_above in ((entry.top, True), (entry.bottom, False)):
+        gain, parts = self.domain.one, list[list[str]]()
+        for polynomial, is_above in ((entry.num, True), (entry.den, False)):
             content, factors = (
                 (1, [(polynomial, 1)]) if form == "monic" else irreducible(polynomial)
             )
-            own, texts = self.ring.number(fmpq(content)), []
+            own, texts = self.domain.number(fmpq(content)), []
             for factor, power in sorted(factors, key=lambda pair: (degree(pair[0]), len(pair[0]))):
                 powers = by_powers(factor)
                 scale = powers[(min if form == "time-constant" else max)(powers)]
@@ -87,9 +88,9 @@ class Writer:
             gain = gain * own if is_above else gain / own
             parts.append([self._raised(*pair, len(texts) > 1 or is_above) for pair in texts])
         if form == "monic":
-            top = self._scaled(by_powers(entry.top), by_powers(entry.bottom)[degree(entry.bottom)])
+            num = self._scaled(by_powers(entry.num), by_powers(entry.den)[degree(entry.den)])
             return self._over(
-                [self._raised(top, 1, bool(parts[1]) and not self.printer.latex)], parts[1]
+                [self._raised(num, 1, bool(parts[1]) and not self.printer.latex)], parts[1]
             )
         lead = self._expanded(gain)
         if lead == "-1" and parts[0]:
@@ -97,13 +98,13 @@ class Writer:
         lead = self._raised(lead, 1, bool(parts[0]) or (bool(parts[1]) and not self.printer.latex))
         return self._over([lead] * (lead != "1" or not parts[0]) + parts[0], parts[1])
 
-    def _over(self, top: list[str], bottom: list[str]) -> str:
-        above, below = ((" " if self.printer.latex else "*").join(x) for x in (top, bottom))
-        if not bottom:
+    def _over(self, num: list[str], den: list[str]) -> str:
+        above, below = ((" " if self.printer.latex else "*").join(x) for x in (num, den))
+        if not den:
             return above
         if self.printer.latex:
             return rf"\frac{{{above}}}{{{below}}}"
-        is_single = len(bottom) == 1 and re.fullmatch(r"(\w+|\(.*\))(\^\d+)|\w+", below)
+        is_single = len(den) == 1 and re.fullmatch(r"(\w+|\(.*\))(\^\d+)|\w+", below)
         return f"{above}/{below}" if is_single else f"{above}/({below})"
 
     def _raised(self, text: str, power: int, has_neighbour: bool) -> str:
@@ -118,9 +119,9 @@ class Writer:
         terms = []
         for power, coefficient in powers.items():
             value = Quotient.of(coefficient, scale)
-            sign, value = ("- ", -value) if value.top.leading_coefficient() < 0 else ("+ ", value)
+            sign, value = ("- ", -value) if value.num.leading_coefficient() < 0 else ("+ ", value)
             text = self._expanded(value)
-            if (power or sign == "- ") and value.bottom.is_constant() and len(value.top) > 1:
+            if (power or sign == "- ") and value.den.is_constant() and len(value.num) > 1:
                 text = self._raised(text, 1, True)
             factors = [text] * (text != "1" or not power) + [self._power(0, power)] * bool(power)
             terms.append(sign + (" " if self.printer.latex else "*").join(factors))
@@ -128,19 +129,19 @@ class Writer:
 
     def _expanded(self, entry: Quotient) -> str:
         """With whole coefficients, or with decimals and a leading 1 below if that is shorter."""
-        leading = entry.bottom.leading_coefficient()
-        if entry.bottom.is_constant():
-            return self._polynomial(entry.top, leading)
+        leading = entry.den.leading_coefficient()
+        if entry.den.is_constant():
+            return self._polynomial(entry.num, leading)
         is_decimal = pow(10, leading.bit_length(), int(leading)) == 0
         divisors = dict.fromkeys([leading if is_decimal else fmpz(1), fmpz(1)])
         return min((self._fraction(entry, divisor) for divisor in divisors), key=len)
 
     def _fraction(self, entry: Quotient, divisor: fmpz) -> str:
-        top, bottom = (self._polynomial(part, divisor) for part in (entry.top, entry.bottom))
+        num, den = (self._polynomial(part, divisor) for part in (entry.num, entry.den))
         if self.printer.latex:
-            return rf"\frac{{{top}}}{{{bottom}}}"
-        top = f"({top})" if len(entry.top) > 1 or "/" in top else top
-        return f"{top}/({bottom})" if " " in bottom or "*" in bottom else f"{top}/{bottom}"
+            return rf"\frac{{{num}}}{{{den}}}"
+        num = f"({num})" if len(entry.num) > 1 or "/" in num else num
+        return f"{num}/({den})" if " " in den or "*" in den else f"{num}/{den}"
 
     def _polynomial(self, polynomial: fmpz_mpoly, divisor: fmpz) -> str:
         count = len(polynomial)
@@ -172,8 +173,8 @@ class Writer:
         """With its sign, and with the variable last."""
         order = *range(1, len(self._names)), 0
         factors = [self._power(k, powers[k]) for k in order if powers[k]]
-        if time := self.ring.time_of(powers):
-            exponent = self._expanded(-self.ring.length(time) * self.ring.generator())
+        if time := self.domain.time_of(powers):
+            exponent = self._expanded(-self.domain.length(time) * self.domain.generator())
             factors.append(f"e^{{{exponent}}}" if self.printer.latex else f"exp({exponent})")
         if abs(value) != 1 or not factors:
             factors.insert(0, self.printer.number(abs(value)))
@@ -193,51 +194,51 @@ def _joined(terms: Sequence[str]) -> str:
     return text[2:] if text[0] == "+" else "-" + text[2:]
 
 
-def to_expression(ring: Ring, entry: Quotient) -> sympy.Expr:
+def to_expression(domain: Domain, entry: Quotient) -> sympy.Expr:
     """In the user's own symbols."""
 
     def term(powers: Sequence[int], value: fmpz) -> sympy.Expr:
-        pairs = zip(ring.parameters, powers[1:], strict=False)
+        pairs = zip(domain.parameters, powers[1:], strict=False)
         factors = [symbol ** int(power) for symbol, power in pairs if power]
-        if time := ring.time_of(powers):
-            factors.append(sympy.exp(-to_expression(ring, ring.length(time)) * ring.variable.shown))
+        if time := domain.time_of(powers):
+            factors.append(
+                sympy.exp(-to_expression(domain, domain.length(time)) * domain.variable.shown)
+            )
         return sympy.Mul(int(value), *factors)
 
     def collected(polynomial: fmpz_mpoly) -> sympy.Expr:
         return sympy.Add(
             *(
-                sympy.Add(*(term(*pair) for pair in coefficient.terms())) * ring.variable.shown**k
+                sympy.Add(*(term(*pair) for pair in coefficient.terms())) * domain.variable.shown**k
                 for k, coefficient in by_powers(polynomial).items()
             )
         )
 
-    seconds = _SECONDS_PER_SYMPY_TERM * (len(entry.top) + len(entry.bottom))
+    seconds = _SECONDS_PER_SYMPY_TERM * (len(entry.num) + len(entry.den))
     announce(seconds, "converting this formula to SymPy", FEWER_PARAMETERS)
-    return collected(entry.top) / collected(entry.bottom)
+    return collected(entry.num) / collected(entry.den)
 
 
-def to_poly(ring: Ring, entry: Quotient) -> sympy.Poly:
+def to_poly(domain: Domain, entry: Quotient) -> sympy.Poly:
     """A polynomial in the variable, whose domain has the parameters that occur."""
-    highest = zip(entry.top.degrees()[1:], entry.bottom.degrees()[1:], strict=True)
+    highest = zip(entry.num.degrees()[1:], entry.den.degrees()[1:], strict=True)
     used = [k for k, pair in enumerate(highest, 1) if max(pair) > 0]
     if not used:
-        return sympy.Poly(to_expression(ring, entry), ring.variable.shown)
-    seconds = _SECONDS_PER_POWER * len(entry.top) * len(used)
+        return sympy.Poly(to_expression(domain, entry), domain.variable.shown)
+    seconds = _SECONDS_PER_POWER * len(entry.num) * len(used)
     announce(seconds, "converting this formula to SymPy", FEWER_PARAMETERS)
-    field = sympy.ZZ.frac_field(*(ring.parameters[k - 1] for k in used))
+    field = sympy.ZZ.frac_field(*(domain.parameters[k - 1] for k in used))
 
     def element(polynomial: fmpz_mpoly) -> object:
         terms = {tuple(int(powers[k]) for k in used): int(x) for powers, x in polynomial.terms()}
         return field.field.ring.from_dict(terms)
 
-    powers, nothing = by_powers(entry.top), ring.zero.top
-    quotients = [
-        Quotient.of(powers.get(k, nothing), entry.bottom) for k in range(max(powers), -1, -1)
-    ]
-    if entry.bottom.is_one():
-        held = DMP([element(x.top) for x in quotients], field.get_ring(), 0)
+    powers, nothing = by_powers(entry.num), domain.zero.num
+    quotients = [Quotient.of(powers.get(k, nothing), entry.den) for k in range(max(powers), -1, -1)]
+    if entry.den.is_one():
+        held = DMP([element(x.num) for x in quotients], field.get_ring(), 0)
     else:
         held = DMP(
-            [field.field.raw_new(element(x.top), element(x.bottom)) for x in quotients], field, 0
+            [field.field.raw_new(element(x.num), element(x.den)) for x in quotients], field, 0
         )
-    return sympy.Poly.new(held, ring.variable.shown)
+    return sympy.Poly.new(held, domain.variable.shown)

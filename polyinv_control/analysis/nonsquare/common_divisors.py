@@ -44,5 +44,5 @@ def quotient_and_remainder(N: ExactMatrix, D: ExactMatrix) -> tuple[ExactMatrix,
             f"right by a {describe(D.shape)} one; to divide from the left, transpose both"
         )
     fraction = divide(N, D, None, singular=_SINGULAR_DIVISOR)
-    Q = fraction.top.map(lambda entry: entry // fraction.bottom)
+    Q = fraction.num.map(lambda entry: entry // fraction.den)
     return Q, N - Q @ D

@@ -42,19 +42,19 @@ class _Plan(NamedTuple):
 
 def clearing_vectors(G: ExactFraction, count: int | None = None) -> Solutions:
     """The columns from `count` on are c. If one of them has no solution, all are left out."""
-    top, bottom = G.least
+    num, den = G.least
     count = G.shape[1] if count is None else count
     if G.shape[1] == count == 1:
-        return Solutions(from_table([[bottom]], G.variable), top)
-    M = top.map(lambda entry: entry % bottom)
-    for plan in _plans(M, bottom, count):
+        return Solutions(from_table([[den]], G.variable), num)
+    M = num.map(lambda entry: entry % den)
+    for plan in _plans(M, den, count):
         # With the columns of c last, a plan also shows which of them lie outside the span.
         if (order := sum(column < count for _, column in plan.terms)) < len(plan.terms):
             without = clearing_vectors(G.part(range(G.shape[0]), range(count)))
             if sum(without.vectors.entry(j, j).degree() for j in range(count)) == order:
                 return without
         else:
-            vectors = _dependences(M, bottom, plan).in_variable(G.variable)
+            vectors = _dependences(M, den, plan).in_variable(G.variable)
             if (images := _images(G, vectors)) is not None:
                 return Solutions(vectors, images)
     raise AssertionError("only finitely many primes are unlucky")
@@ -62,10 +62,10 @@ def clearing_vectors(G: ExactFraction, count: int | None = None) -> Solutions:
 
 def _images(G: ExactFraction, vectors: ExactMatrix) -> ExactMatrix | None:
     """The product, if it is a polynomial. It is formed in integers, which need no gcds."""
-    (top, bottom), table = G.least, list[list[fmpq_poly]]()
+    (num, den), table = G.least, list[list[fmpq_poly]]()
     columns = [_whole(column) for column in vectors.T.rows]
-    (divisor,), below = _whole([bottom])
-    for row, left in map(_whole, top.rows):
+    (divisor,), below = _whole([den])
+    for row, left in map(_whole, num.rows):
         table.append([])
         for column, right in columns:
             total = sum((a * b for a, b in zip(row, column, strict=True)), fmpz_poly())

@@ -87,8 +87,8 @@ class Operands:
 
 
 def _backward(G: ExactFraction, name: str) -> ExactMatrix:
-    (top, bottom), z = G.least, G.variable.shown
-    if bottom != X ** bottom.degree():
+    (num, den), z = G.least, G.variable.shown
+    if den != X ** den.degree():
         raise InputError(
             f"{name} is no polynomial in {z} or in {z}^-1; coprime_fraction(G) gives the "
             "polynomial numerator and denominator of a transfer matrix"
@@ -98,7 +98,7 @@ def _backward(G: ExactFraction, name: str) -> ExactMatrix:
             f"{name} has a positive power of {z}, but negative ones occur too; write all matrices "
             f"in {z}, or all in {z}^-1"
         )
-    return _reversed(top, bottom.degree())
+    return _reversed(num, den.degree())
 
 
 def _reversed(matrix: ExactMatrix, degree: int) -> ExactMatrix:

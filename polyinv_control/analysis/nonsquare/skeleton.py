@@ -22,8 +22,8 @@ class Skeleton(NamedTuple):
     def spans(self, matrix: ExactMatrix) -> bool:
         """Whether the weights hold in the other rows too, so that no minor is larger."""
         others = [i for i in range(matrix.shape[0]) if i not in self.rows]
-        spanned = matrix.part(others, self.columns) @ self.weights.top
-        return spanned == matrix.part(others, self.free).times(self.weights.bottom)
+        spanned = matrix.part(others, self.columns) @ self.weights.num
+        return spanned == matrix.part(others, self.free).times(self.weights.den)
 
 
 def skeleton(matrix: ExactMatrix, options: Options = DEFAULTS) -> Skeleton:

@@ -101,9 +101,9 @@ def _on_a_band(plant: Plant, sweeps: dict[str, tuple[Floats, Floats]]) -> Verdic
 
 
 def _in_half_plane(matrix: ExactFraction) -> ExactFraction:
-    top, bottom = matrix.least
-    image = partial(to_half_plane, degree=max(top.degree, bottom.degree()))
-    return ExactFraction(top.map(image).in_variable(UNNAMED), image(bottom))
+    num, den = matrix.least
+    image = partial(to_half_plane, degree=max(num.degree, den.degree()))
+    return ExactFraction(num.map(image).in_variable(UNNAMED), image(den))
 
 
 def _holds_exactly(plant: Plant, box: Floats) -> bool:
@@ -132,8 +132,8 @@ class _Line:
     @cached_property
     def relative(self) -> list[Ratio]:
         """The row's other entries, each divided by the diagonal entry q."""
-        top, bottom = self.own
-        return [lowest_terms(n * bottom, d * top) for n, d in self.others if n]
+        num, den = self.own
+        return [lowest_terms(n * den, d * num) for n, d in self.others if n]
 
     def discs(self, omega: Floats) -> Floats:
         """Return the centre (x, y) and the radius r of the disc at each frequency, as rows."""
@@ -143,12 +143,12 @@ class _Line:
     def choices(self, inverse: bool) -> list[Choice]:
         """The free intervals of gain, each with the unstable poles that it adds."""
         gains = sweep.free_gains(self._covered(), inverse)
-        top, bottom = self.own if inverse else self.own[::-1]
+        num, den = self.own if inverse else self.own[::-1]
         is_bounded = all(n.degree() <= d.degree() for n, d in (self.own, *self.others))
         if not inverse and is_bounded and (self.poles.real != 0).all():
             gains = sweep.joined_at_zero(gains)
-        before = count_roots(top, False).outside
-        closed = (top + bottom * read_number(sweep.inside(interval)) for interval in gains)
+        before = count_roots(num, False).outside
+        closed = (num + den * read_number(sweep.inside(interval)) for interval in gains)
         counts = (count_roots(polynomial, False).outside - before for polynomial in closed)
         return list(map(Choice, gains, counts))
 
@@ -191,7 +191,7 @@ class _Line:
             discs = sweep.resolve(omega, discs, self.discs)
             if high == np.inf and at_infinity is not None:
                 discs = np.vstack([discs, at_infinity])
-            taken += sweep.covered(discs)
+            taken += sweep.wrapped(discs)
         return taken
 
     def _disc_at_infinity(self) -> Floats | None:
@@ -226,8 +226,8 @@ def _evaluate(ratios: list[Ratio], points: Array) -> Array:
 
 
 def _limit(ratio: Ratio) -> float:
-    top, bottom = ratio
-    return np.inf if top.degree() > bottom.degree() else nearest_float(top[bottom.degree()])
+    num, den = ratio
+    return np.inf if num.degree() > den.degree() else nearest_float(num[den.degree()])
 
 
 def _whole_axis(features: Array) -> Floats:

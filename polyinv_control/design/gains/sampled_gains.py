@@ -136,7 +136,7 @@ class Samples(ABC):
         discs[real_ends, 2] += np.abs(discs[real_ends, 1])
         discs[real_ends, 1] = 0
         closer = partial(self.discs, loop=loop, by=by)
-        return sweep.covered(sweep.resolve(self.omega, discs, closer))
+        return sweep.wrapped(sweep.resolve(self.omega, discs, closer))
 
     def _choices(self, loop: int, by: str, cap: float) -> list[Choice]:
         """The free intervals of gain below `cap`, each with the unstable poles that it adds."""

@@ -77,7 +77,7 @@ def resolve(omega: Floats, discs: Floats, sample: Callable[[Floats], Floats]) ->
     return refine(omega, sample, _unresolved, rounds=_ROUNDS, pieces=_PIECES, values=discs)[1]
 
 
-def covered(discs: Floats) -> list[Interval]:
+def wrapped(discs: Floats) -> list[Interval]:
     """What a continuous band through these discs covers."""
     x, y, r = discs.T
     low, high = _chords(discs)

@@ -59,12 +59,12 @@ class Controller(NamedTuple):
 
     def exact(self) -> Ratio:
         """In s, with the gain and the two times rounded to a few digits."""
-        top, bottom = ONE * _short(self.gain), ONE
+        num, den = ONE * _short(self.gain), ONE
         if np.isfinite(self.shape.reset):
             reset = _short(self.shape.reset / self.corner) * X
-            top, bottom = top * (reset + 1), reset
+            num, den = num * (reset + 1), reset
         lead = _short(self.shape.lead / self.corner) * X
-        return lowest_terms(top * (lead + 1), bottom * (lead / FILTER + 1))
+        return lowest_terms(num * (lead + 1), den * (lead / FILTER + 1))
 
 
 def _short(value: float) -> fmpq:

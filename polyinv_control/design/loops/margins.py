@@ -79,7 +79,7 @@ def guaranteed_margins(
     """By rows, by columns or scaled, whichever guarantee most; and which gave the phases."""
     if not gains.all():
         raise InputError("a loop with no gain has no margins; give each a gain other than 0")
-    samples, unstable = samples_of(plant, inverse, _top(plant, gains), unstable_poles)
+    samples, unstable = samples_of(plant, inverse, _num(plant, gains), unstable_poles)
     tail = float(spectral_radius(samples.bound_above * np.abs(gains)))
     if tail >= 1 and not plant.is_rational:
         raise InputError(
@@ -110,7 +110,7 @@ def _is_stable(plant: Plant, samples: Samples, gains: Floats, unstable: int) -> 
     return bool(closed) and is_stable(closed * plant.hidden_modes, bool(plant.dt))
 
 
-def _top(plant: Plant, gains: Floats) -> float:
+def _num(plant: Plant, gains: Floats) -> float:
     """The frequency from which on the loop gain is small, or level."""
     if plant.G.is_measured or plant.dt:
         return np.inf

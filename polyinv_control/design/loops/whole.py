@@ -12,7 +12,7 @@ from ...algebra.scalars.variable import Variable
 from ...aliases import Timebase
 from ...analysis.roots import is_stable, roots
 from ...errors import InputError, warn
-from ...models.value import cover
+from ...models.value import wrap
 from ...systems.realization.sampling import substituted_fraction
 from ...systems.responses.simulator import read_reals
 from ..contour import corner_range
@@ -78,7 +78,7 @@ def tuned(plant: Plant, inverse: bool, goal: Goal, unstable_poles: int | None) -
         if isinstance(found, Failure):
             raise InputError(cause or _explained(found, goal, plant.size))
         G, _, L, delay = plant.arguments
-        front = cover(_diagonal(found, plant.dt))
+        front = wrap(_diagonal(found, plant.dt))
         front = front if plant.K is None else _value(plant.K) * front
         loops = Plant(G, front, L, delay)
         try:
@@ -136,7 +136,7 @@ def _labels(plant: Plant, kind: str) -> list[str] | None:
 
 
 def _value(block: Block) -> Any:
-    return cover(block.delayed or block.transfer)
+    return wrap(block.delayed or block.transfer)
 
 
 def _diagonal(controllers: list[Controller], timebase: Timebase) -> ExactFraction:

@@ -15,7 +15,7 @@ from ...algebra.matrices.shapes import describe, require_square
 from ...algebra.scalars.long_calls import interruptibly
 from ...algebra.symbolic.quotient import Quotient, degree
 from ...algebra.symbolic.substitution import at_a_point
-from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix, in_one_ring, lifted
+from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix, in_one_domain, lifted
 from ...aliases import Array
 from ...engines.choice import open_engine
 from ...engines.long_work import FEWER_PARAMETERS
@@ -40,13 +40,13 @@ def determinant(A: SymbolicMatrix, options: Options = DEFAULTS) -> Quotient:
     require_square(A.shape, "A")
     _check(options)
     if (rows := _matching(A)) is None:
-        return A.ring.zero
-    total = A.ring.one if Permutation(rows.tolist()).signature() > 0 else -A.ring.one
+        return A.domain.zero
+    total = A.domain.one if Permutation(rows.tolist()).signature() > 0 else -A.domain.one
     for group in groups(A.pattern[rows], "strong") if len(rows) else []:
         part, factors = without_denominators(A.part(rows[group].tolist(), group.tolist()))
-        problem = Problem(*in_one_ring(part, zeros(len(group), 0), zeros(0, len(group))))
+        problem = Problem(*in_one_domain(part, zeros(len(group), 0), zeros(0, len(group))))
         total *= Quotient.of(_solve(problem, options).det, math.prod(factors))
-    return A.ring.collected([total])[0] if A.ring.has_related_lags else total
+    return A.domain.collected([total])[0] if A.domain.has_related_lags else total
 
 
 def adjugate(A: SymbolicMatrix, options: Options = DEFAULTS) -> tuple[SymbolicMatrix, Quotient]:
@@ -54,18 +54,18 @@ def adjugate(A: SymbolicMatrix, options: Options = DEFAULTS) -> tuple[SymbolicMa
     require_square(A.shape, "A")
     _check(options)
     whole, factors = without_denominators(A)
-    unit, scale = lifted(identity(A.shape[0]), A.ring), math.prod(factors)
+    unit, scale = lifted(identity(A.shape[0]), A.domain), math.prod(factors)
     det, adj = _solve(Problem(whole, unit, unit), options)
     rows = [
         [Quotient.of(x * own, scale) for x, own in zip(row, factors, strict=True)] for row in adj
     ]
-    return SymbolicMatrix.of(A.ring, rows), Quotient.of(det, scale)
+    return SymbolicMatrix.of(A.domain, rows), Quotient.of(det, scale)
 
 
 def is_regular(A: SymbolicMatrix) -> bool:
     """Whether det A is not identically zero; one value of it mostly proves that."""
     whole = without_denominators(A)[0]
-    value = at_a_point(whole, without_delays=A.ring.has_related_lags)
+    value = at_a_point(whole, without_delays=A.domain.has_related_lags)
     return is_surely_nonsingular(value) or bool(determinant(A))
 
 
@@ -83,15 +83,15 @@ def divide(
     if B is not None and B.shape[0] != A.shape[0]:
         raise InputError(f"mismatched shapes: A is {describe(A.shape)}, B is {describe(B.shape)}")
     unit = identity(A.shape[0])
-    A, B, C = in_one_ring(A, B or unit, C or unit)
+    A, B, C = in_one_domain(A, B or unit, C or unit)
     if (rows := _matching(A)) is None:
         raise SingularMatrixError(singular)
     blocks = _blocks(A.pattern[rows], B.pattern[rows], C.pattern)
     # Where one block is all of A, its own determinant will tell.
-    is_whole = list(map(len, blocks)) == [len(rows)] and not A.ring.has_related_lags
+    is_whole = list(map(len, blocks)) == [len(rows)] and not A.domain.has_related_lags
     if not is_whole and not is_regular(A):
         raise SingularMatrixError(singular)
-    table = [[A.ring.zero] * B.shape[1] for _ in C.rows]
+    table = [[A.domain.zero] * B.shape[1] for _ in C.rows]
     for unknowns, places in blocks.items():
         outputs, inputs = (sorted(set(indices)) for indices in zip(*places, strict=True))
         equations = rows[list(unknowns)].tolist()
@@ -99,7 +99,7 @@ def divide(
         local = [(outputs.index(i), inputs.index(j)) for i, j in places]
         for (i, j), entry in zip(places, _entries(*parts, local, options, singular), strict=True):
             table[i][j] += entry
-    return SymbolicMatrix.of(A.ring, table, B.shape[1])
+    return SymbolicMatrix.of(A.domain, table, B.shape[1])
 
 
 def _check(options: Options) -> None:
@@ -171,11 +171,11 @@ def _entries(
     orders = _orders_at_a_point(problem) if len(det) > _SHORT_DENOMINATOR else {}
     entries = []
     for i, j in places:
-        top = numerator[i][j]
+        num = numerator[i][j]
         # The order at a point is never higher, so then no common factor can hold the variable.
-        is_proven = bool(top) and orders.get((i, j)) == degree(det)
-        common = _constant_factor(top, det) if is_proven else _gcd(top, det)
-        entry, scale = Quotient.without(top, det, common), outputs[i] * inputs[j]
+        is_proven = bool(num) and orders.get((i, j)) == degree(det)
+        common = _constant_factor(num, det) if is_proven else _gcd(num, det)
+        entry, scale = Quotient.without(num, det, common), outputs[i] * inputs[j]
         entries.append(entry if scale.is_one() else entry / Quotient.of(scale))
     return entries
 
@@ -195,10 +195,10 @@ def _orders_at_a_point(problem: Problem) -> dict[tuple[int, ...], int]:
     return {place: G.ratio(*place).denominator.degree() for place in np.ndindex(G.shape)}
 
 
-def _constant_factor(top: fmpz_mpoly, bottom: fmpz_mpoly) -> fmpz_mpoly:
+def _constant_factor(num: fmpz_mpoly, den: fmpz_mpoly) -> fmpz_mpoly:
     """The gcd, if it is known to be free of s. It then divides both leading coefficients."""
-    s = top.context().gen(0)
-    common = (top // s ** degree(top)).gcd(bottom // s ** degree(bottom))
-    for polynomial in (top, bottom):
+    s = num.context().gen(0)
+    common = (num // s ** degree(num)).gcd(den // s ** degree(den))
+    for polynomial in (num, den):
         common = common if common.is_one() else common.gcd(polynomial)
     return common

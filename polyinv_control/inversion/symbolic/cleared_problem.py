@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import fmpz_mpoly
 
-from ...algebra.symbolic.domain import Ring
+from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.quotient import Quotient
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix, diagonal
 from ...engines.long_work import FEWER_PARAMETERS
@@ -35,12 +35,12 @@ class Problem:
     C: SymbolicMatrix
 
     @property
-    def ring(self) -> Ring:
-        return self.A.ring
+    def domain(self) -> Domain:
+        return self.A.domain
 
     def require_room(self, terms: float) -> None:
         """Refuse a result of about this many terms if it cannot be held."""
-        size = terms * _COPIES * (2 * _WORD_BYTES + self.ring.context.nvars())
+        size = terms * _COPIES * (2 * _WORD_BYTES + self.domain.context.nvars())
         if size > machine_memory():
             raise MemoryLimitError(
                 f"the result would have about {terms:.1e} terms, which is more than this machine's "
@@ -61,7 +61,7 @@ def cleared(A: SymbolicMatrix, B: SymbolicMatrix, C: SymbolicMatrix) -> Cleared:
     """Multiply out all denominators."""
     A, equations = without_denominators(A)
     if any(not factor.is_one() for factor in equations):
-        B = diagonal(A.ring, list(map(Quotient.of, equations))) @ B
+        B = diagonal(A.domain, list(map(Quotient.of, equations))) @ B
     (B, inputs), (C, outputs) = without_denominators(B.T), without_denominators(C)
     return Cleared(Problem(A, B.T, C), equations, inputs, outputs)
 
@@ -69,4 +69,4 @@ def cleared(A: SymbolicMatrix, B: SymbolicMatrix, C: SymbolicMatrix) -> Cleared:
 def without_denominators(matrix: SymbolicMatrix) -> tuple[SymbolicMatrix, list[fmpz_mpoly]]:
     """Each row times its least common denominator, and those denominators."""
     D, N = matrix.row_fraction()
-    return N, [D.rows[k][k].top for k in range(D.shape[0])]
+    return N, [D.rows[k][k].num for k in range(D.shape[0])]

@@ -55,7 +55,7 @@ class Plan:
         """A rough time on one core."""
         A, points = self.problem.A, math.prod(map(float, self.lengths))
         size = A.shape[0]
-        norms = (sum(abs(x) for entry in row for x in entry.top.coeffs()) for row in A.rows)
+        norms = (sum(abs(x) for entry in row for x in entry.num.coeffs()) for row in A.rows)
         primes = sum(int(norm).bit_length() for norm in norms) / _BITS_PER_PRIME + 1
         # At each point: the elimination, and the values of entries of degree about points / size.
         products = size**3 + A.pattern.sum() * points / size
@@ -80,7 +80,7 @@ class Plan:
             return fmpq_poly(packed)
 
         return from_table(
-            [[entry(x.top) for x in row] for row in matrix.rows], columns=matrix.shape[1]
+            [[entry(x.num) for x in row] for row in matrix.rows], columns=matrix.shape[1]
         )
 
     def _unpacked(self, polynomial: fmpq_poly) -> fmpz_mpoly:
@@ -91,10 +91,10 @@ class Plan:
             rest, power = np.divmod(rest, length)
             powers.append(power.tolist())
         terms = zip(zip(*powers, strict=True), places.tolist(), strict=True)
-        return self.problem.ring.context.from_dict({key: values[k] for key, k in terms})
+        return self.problem.domain.context.from_dict({key: values[k] for key, k in terms})
 
 
 def _degrees(matrix: SymbolicMatrix) -> Array:
     """Shape (row, column, generator), with 0 for a zero entry."""
-    degrees = [[max(int(power), 0) for power in entry.top.degrees()] for entry in matrix.entries]
+    degrees = [[max(int(power), 0) for power in entry.num.degrees()] for entry in matrix.entries]
     return np.array(degrees, dtype=np.int64).reshape(*matrix.shape, -1)

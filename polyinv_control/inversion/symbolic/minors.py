@@ -44,7 +44,7 @@ class Plan:
     def of(cls, problem: Problem) -> "Plan | None":
         """The better of two orders of the rows; None if there are too many minors."""
         table = block([[problem.A, problem.B]]).rows
-        rows = [[(1 << j, entry.top) for j, entry in enumerate(row) if entry] for row in table]
+        rows = [[(1 << j, entry.num) for j, entry in enumerate(row) if entry] for row in table]
         plans = []
         for order in dict.fromkeys([_narrow_order(rows), tuple(range(len(rows)))]):
             ordered = [rows[i] for i in order]
@@ -63,8 +63,8 @@ class Plan:
     def solve(self, engine: Engine) -> Solution:
         """The solution, in the calling thread."""
         problem, size = self.problem, len(self.rows)
-        zero, is_announced = problem.ring.zero.top, False
-        minors = {0: problem.ring.one.top * Permutation(self.order).signature()}
+        zero, is_announced = problem.domain.zero.num, False
+        minors = {0: problem.domain.one.num * Permutation(self.order).signature()}
         engine.progress.expect(size)
         for index, (row, level) in enumerate(zip(self.rows, self.levels, strict=True)):
             minors = {columns: _expand(columns, row, minors, zero) for columns in level}
@@ -81,7 +81,7 @@ class Plan:
 
         numerator = [
             [
-                sum((x.top * cramer(k, j) for k, x in enumerate(row) if x), zero)
+                sum((x.num * cramer(k, j) for k, x in enumerate(row) if x), zero)
                 for j in range(problem.B.shape[1])
             ]
             for row in problem.C.rows

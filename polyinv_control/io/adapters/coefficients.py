@@ -49,14 +49,14 @@ class RoundedEntries:
         """Round from limbs the entries that need no cancelling and no shift; say which they are."""
         G = self._fraction
         nothing = np.zeros(G.shape, dtype=bool)
-        if not isinstance(G.top.packed, LimbArray) or not coprime.any():
+        if not isinstance(G.num.packed, LimbArray) or not coprime.any():
             return nothing
-        top, bottom = G.over_monic
-        denominator = self._denominator(bottom, 0)
+        num, den = G.over_monic
+        denominator = self._denominator(den, 0)
         if denominator is None:
             return nothing
-        assert top.packed is not None
-        floats, degrees = top.packed.floats(), top.degrees
+        assert num.packed is not None
+        floats, degrees = num.packed.floats(), num.degrees
         done: Array = coprime & _is_normal_or_zero(floats).all(axis=0)
         for i, j in np.argwhere(done).tolist():
             self.numerators[i, j] = floats[degrees[i, j] :: -1, i, j].copy()
@@ -77,9 +77,9 @@ class RoundedEntries:
 
     def _round_shifted(self, row: int, column: int, shift: int) -> bool:
         """Record the entry with both parts times `2**shift`, if floats hold them."""
-        top, bottom = self._fraction.ratio(row, column)
-        denominator = self._denominator(bottom, shift)
-        if denominator is None or (numerator := _normal_floats(top, shift)) is None:
+        num, den = self._fraction.ratio(row, column)
+        denominator = self._denominator(den, shift)
+        if denominator is None or (numerator := _normal_floats(num, shift)) is None:
             return False
         self.numerators[row, column] = numerator
         denominator.entries.append((row, column))

@@ -46,9 +46,9 @@ class EntryReader:
     """Reads entries as terms, and finds their one variable."""
 
     def __init__(self, scope: Scope | None) -> None:
-        self._scope, self._ring = scope, scope.ring if scope else None
-        self.variable = self._ring.variable if self._ring else Variable()
-        self.calculator = SymbolicCalculator(self._ring)
+        self._scope, self._domain = scope, scope.domain if scope else None
+        self.variable = self._domain.variable if self._domain else Variable()
+        self.calculator = SymbolicCalculator(self._domain)
 
     def read(self, entry: Any) -> Term:
         """A text may be given as a `Program`."""
@@ -70,9 +70,9 @@ class EntryReader:
         scope = self._scope or Scope()
         if symbol.name in scope.constants:
             return _scalar(scope.constants[symbol.name])
-        if symbol.name in self.calculator.ring.indices:
+        if symbol.name in self.calculator.domain.indices:
             return self.calculator.parameter(symbol.name)
-        if self._ring is None:
+        if self._domain is None:
             self.variable = self.variable.merge(scope.variable(Variable.named(symbol)))
         return VARIABLE
 
@@ -88,7 +88,7 @@ class EntryReader:
     def _expression(self, expression: sympy.Expr) -> Term:
         if expression.is_Symbol:
             return self._symbol(expression)
-        if self.calculator.ring.parameters and (term := self.calculator.monomials(expression)):
+        if self.calculator.domain.parameters and (term := self.calculator.monomials(expression)):
             return term
         if expression.is_Add:
             return self.calculator.total([self._expression(part) for part in expression.args])

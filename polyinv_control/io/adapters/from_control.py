@@ -36,11 +36,11 @@ def _decimal_ratios(system: control.TransferFunction) -> list[list[Ratio]]:
     ratios: list[list[Ratio]] = [[] for _ in range(system.noutputs)]
     for i, j in np.ndindex(system.noutputs, system.ninputs):
         place = entry_name("G", i, j)
-        top = read_polynomial(system.num_array[i, j], f"the numerator of {place}")
-        bottom = read_polynomial(system.den_array[i, j], f"the denominator of {place}")
-        if not bottom:
+        num = read_polynomial(system.num_array[i, j], f"the numerator of {place}")
+        den = read_polynomial(system.den_array[i, j], f"the denominator of {place}")
+        if not den:
             raise InputError(f"the denominator of {place} is zero")
-        ratios[i].append(lowest_terms(top, bottom))
+        ratios[i].append(lowest_terms(num, den))
     return ratios
 
 

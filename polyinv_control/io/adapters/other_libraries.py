@@ -58,14 +58,14 @@ def read_other_system(x: Any) -> System | ExactFraction | SymbolicMatrix:
         G = Literal([[(own := entry.doit()).num / own.den for entry in row] for row in rows], "G")
         G.mentions.settled = Variable.named(x.var, _sampling_time(x) or None)
         G.mentions.is_chosen = True
-        matrix: SymbolicMatrix = simplest(as_transfer(G.matrix(Scope(ring=G.mentions.ring()))))
+        matrix: SymbolicMatrix = simplest(as_transfer(G.matrix(Scope(domain=G.mentions.domain()))))
         return matrix
     if hasattr(x, "gain"):
-        tops, bottom = [with_roots(x.zeros) * read_number(x.gain)], with_roots(x.poles)
+        nums, den = [with_roots(x.zeros) * read_number(x.gain)], with_roots(x.poles)
     else:
-        tops = [read_polynomial(row, "the numerator") for row in np.atleast_2d(x.num)]
-        bottom = read_polynomial(x.den, "the denominator")
-    return from_ratios([[lowest_terms(top, bottom)] for top in tops], Variable.of_system(x.dt or 0))
+        nums = [read_polynomial(row, "the numerator") for row in np.atleast_2d(x.num)]
+        den = read_polynomial(x.den, "the denominator")
+    return from_ratios([[lowest_terms(num, den)] for num in nums], Variable.of_system(x.dt or 0))
 
 
 def _state_space(x: Any) -> System:
@@ -75,7 +75,7 @@ def _state_space(x: Any) -> System:
     else:
         dt, given = _sampling_time(x := x.doit()), x.args[:4]
         symbols = [symbol for part in given for symbol in part.free_symbols]
-        scope = Scope(ring=Mentions(Variable.of_system(dt), symbols).ring(is_state_space=True))
+        scope = Scope(domain=Mentions(Variable.of_system(dt), symbols).domain(is_state_space=True))
         parts = [Literal(*pair).matrix(scope) for pair in zip(given, "ABCD", strict=True)]
     A, B, C, D = parts
     system: System = simplest(System.of_parts(pencil(identity(A.shape[0]), A), B, C, D, dt=dt))

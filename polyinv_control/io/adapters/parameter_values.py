@@ -9,10 +9,10 @@ import sympy
 from ...algebra.dead_times import delayed
 from ...algebra.matrices.checking import is_sequence
 from ...algebra.matrices.shapes import describe
-from ...algebra.symbolic.domain import Ring
+from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.substitution import Substitution
-from ...algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, in_one_ring, lifted
-from ...algebra.unification import parameters_of, ring_of
+from ...algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, in_one_domain, lifted
+from ...algebra.unification import domain_of, parameters_of
 from ...errors import InputError, InputTypeError, warn
 from ...systems.system import System
 from ..language.mentions import NOT_PARAMETERS, Mentions
@@ -46,9 +46,9 @@ def substitute(x: Any, given: Mapping[Any, Any]) -> Any:
 
     A name that the model never had is likely misspelt, unless all its parameters get values anyway.
     """
-    values, ring = {parameter_name(key): value for key, value in given.items()}, ring_of(x)
+    values, domain = {parameter_name(key): value for key, value in given.items()}, domain_of(x)
     own = [symbol.name for symbol in parameters_of(x)]
-    unknown = values.keys() - ring.indices.keys()
+    unknown = values.keys() - domain.indices.keys()
     if str(x.variable.shown) in unknown:
         raise InputError(
             f"{x.variable.shown} is the variable, not a parameter; to evaluate, call the result"
@@ -59,14 +59,14 @@ def substitute(x: Any, given: Mapping[Any, Any]) -> Any:
         )
     if not (values := {name: x for name, x in values.items() if name not in unknown}):
         return x
-    matrices = dict(zip(values, _read_formulas(values, ring), strict=True))
+    matrices = dict(zip(values, _read_formulas(values, domain), strict=True))
     for name, matrix in matrices.items():
         if matrix.shape != (1, 1) or matrix.degree > 0:
             raise InputError(
                 f"the value of {name} must be one number, or an expression in parameters"
             )
-    ring = matrices[min(matrices)].ring
-    substitution = Substitution(ring, {name: own.rows[0][0] for name, own in matrices.items()})
+    domain = matrices[min(matrices)].domain
+    substitution = Substitution(domain, {name: own.rows[0][0] for name, own in matrices.items()})
     return x.substituted(substitution) if isinstance(x, System) else substitution.apply(x)
 
 
@@ -78,19 +78,21 @@ def with_delays(G: AnyMatrix, delay: Any) -> Any:
                 f"delay must be one number or a {describe(G.shape)} matrix, like the plant"
             )
         delay = [list(delay)]
-    return delayed(G, _read_formulas({"delay": delay}, ring_of(G))[0])
+    return delayed(G, _read_formulas({"delay": delay}, domain_of(G))[0])
 
 
-def _read_formulas(given: Mapping[str, Any], ring: Ring) -> list[SymbolicMatrix]:
-    """In a ring that has all their names. A new one can only be a parameter."""
+def _read_formulas(given: Mapping[str, Any], domain: Domain) -> list[SymbolicMatrix]:
+    """In a domain that has all their names. A new one can only be a parameter."""
     literals = [Literal(x, name) for name, x in given.items()]
-    mentions = Mentions(ring.variable, [*ring.parameters], takes_lone_name=False, is_chosen=True)
+    mentions = Mentions(
+        domain.variable, [*domain.parameters], takes_lone_name=False, is_chosen=True
+    )
     for literal in literals:
         mentions.add(literal.mentions)
     for text in (x for x in given.values() if isinstance(x, str)):
-        ask_about_unit(text, set(mentions.undefined) - ring.indices.keys())
+        ask_about_unit(text, set(mentions.undefined) - domain.indices.keys())
     mentions.declared += map(sympy.Symbol, set(mentions.undefined) - set(NOT_PARAMETERS))
-    scope = Scope(ring=mentions.ring(is_state_space=True))
-    assert scope.ring is not None
-    nothing = SymbolicMatrix.of(ring.join(scope.ring), [])
-    return in_one_ring(nothing, *(lifted(literal.matrix(scope)) for literal in literals))[1:]
+    scope = Scope(domain=mentions.domain(is_state_space=True))
+    assert scope.domain is not None
+    nothing = SymbolicMatrix.of(domain.join(scope.domain), [])
+    return in_one_domain(nothing, *(lifted(literal.matrix(scope)) for literal in literals))[1:]

@@ -48,7 +48,7 @@ class _Probe:
         self, G: ExactFraction, numerators: Array, denominator: Denominator, discrete: bool
     ) -> None:
         self._fraction, self._numerators, self._discrete = G, numerators, discrete
-        self._exact, self._bottom = denominator.exact, denominator.floats
+        self._exact, self._den = denominator.exact, denominator.floats
         self.entries = [entry for entry in denominator.entries if numerators[entry][0] != 0]
 
     def failure(self, row: int, column: int) -> str | None:
@@ -58,8 +58,8 @@ class _Probe:
         return None if (row, column) in self._safe else self._test(row, column, self._points)
 
     def _test(self, row: int, column: int, points: Array) -> str | None:
-        ratio, top = self._fraction.ratio(row, column), self._numerators[row, column]
-        return first_failure(ratio, top, self._bottom, points)
+        ratio, num = self._fraction.ratio(row, column), self._numerators[row, column]
+        return first_failure(ratio, num, self._den, points)
 
     @cached_property
     def _overflow(self) -> Array:
@@ -68,7 +68,7 @@ class _Probe:
             return np.zeros(0)
         points = far_point(self._exact)
         with np.errstate(all="ignore"):
-            overflowing: Array = points[~np.isfinite(np.polyval(self._bottom, points))]
+            overflowing: Array = points[~np.isfinite(np.polyval(self._den, points))]
         return overflowing
 
     @cached_property
@@ -80,16 +80,16 @@ class _Probe:
         """The entries in which `first_failure` would suspect no point, found in bulk."""
         if len(self.entries) == 1:
             return set()
-        length = max(len(self._bottom), *(len(self._numerators[entry]) for entry in self.entries))
+        length = max(len(self._den), *(len(self._numerators[entry]) for entry in self.entries))
         safe = set()
         with np.errstate(all="ignore"):
             powers = np.vander(self._points, length)
-            bottom, bottom_risk = _sums_and_risks(powers, [self._bottom])
+            den, den_risk = _sums_and_risks(powers, [self._den])
             for first in range(0, len(self.entries), _ENTRIES_PER_BLOCK):
                 block = self.entries[first : first + _ENTRIES_PER_BLOCK]
-                tops, risks = _sums_and_risks(powers, [self._numerators[entry] for entry in block])
-                calm = (risks + bottom_risk) * _SCREEN_SAFETY <= RESPONSE_TOLERANCE / _RISK_SAFETY
-                passed = (calm & (tops / bottom < _SAFE_SIZE)).all(axis=0)
+                nums, risks = _sums_and_risks(powers, [self._numerators[entry] for entry in block])
+                calm = (risks + den_risk) * _SCREEN_SAFETY <= RESPONSE_TOLERANCE / _RISK_SAFETY
+                passed = (calm & (nums / den < _SAFE_SIZE)).all(axis=0)
                 safe.update([block[k] for k in np.flatnonzero(passed)])
         return safe
 
@@ -106,11 +106,11 @@ def _sums_and_risks(powers: Array, polynomials: list[Floats]) -> tuple[Floats, F
     return sums, np.where(in_range, EPSILON * sizes / sums, np.inf)
 
 
-def first_failure(ratio: Ratio, top: Floats, bottom: Floats, points: Array) -> str | None:
+def first_failure(ratio: Ratio, num: Floats, den: Floats, points: Array) -> str | None:
     """Evaluate by Horner's rule, as python-control will, and test the riskiest points exactly."""
     with np.errstate(all="ignore"):
-        sums = [np.polyval(part, points) for part in (top, bottom)]
-        sizes = [np.polyval(np.abs(part), np.abs(points)) for part in (top, bottom)]
+        sums = [np.polyval(part, points) for part in (num, den)]
+        sizes = [np.polyval(np.abs(part), np.abs(points)) for part in (num, den)]
         risk = EPSILON * (sizes[0] / np.abs(sums[0]) + sizes[1] / np.abs(sums[1]))
         values = sums[0] / sums[1]
         risk = np.where(np.isfinite(risk) & np.isfinite(values), risk, np.inf)

@@ -8,7 +8,7 @@ import sympy
 
 from ... import limits
 from ...algebra.scalars.variable import Variable
-from ...algebra.symbolic.domain import Ring
+from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.quotient import Quotient
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ...errors import InputError, LimitError, warn
@@ -61,14 +61,14 @@ def ask_about_shifts_in_t(dt: Any) -> None:
 
 
 class Assembler:
-    """Takes terms in `wide`, the ring that has the signals too, and checks that they are linear."""
+    """Takes terms in `wide`, which has the signals too, and checks that they are linear."""
 
     def __init__(
         self, roles: Roles, variable: Variable, parameters: Iterable[sympy.Symbol]
     ) -> None:
-        self.roles, self.ring = roles, Ring.of(variable, parameters)
+        self.roles, self.domain = roles, Domain.of(variable, parameters)
         stand_ins = list(map(stand_in, roles.signals))
-        self.wide = Ring.of(variable, [*self.ring.parameters, *stand_ins])
+        self.wide = Domain.of(variable, [*self.domain.parameters, *stand_ins])
         self._places = [self.wide.indices[symbol.name] for symbol in stand_ins]
 
     def signal(self, name: str, power: int = 0) -> Quotient:
@@ -85,8 +85,8 @@ class Assembler:
             values.append(value)
         ask_about_sum(self.wide, values)
         total = sum(values, self.wide.zero)
-        tops = (total.top.derivative(place) for place in self._places)
-        return [self.ring.adopt(Quotient.of(top, total.bottom)) for top in tops]
+        nums = (total.num.derivative(place) for place in self._places)
+        return [self.domain.adopt(Quotient.of(num, total.den)) for num in nums]
 
     def system(
         self,
@@ -104,8 +104,8 @@ class Assembler:
             raise InputError(
                 f"{len(equations)} equation(s) for {count} unknown(s); {self._listing()}"
             )
-        left = equation_rows(SymbolicMatrix.of(self.ring, equations, len(self._places)), blocks)
-        right = SymbolicMatrix.of(self.ring, measured)
+        left = equation_rows(SymbolicMatrix.of(self.domain, equations, len(self._places)), blocks)
+        right = SymbolicMatrix.of(self.domain, measured)
         own, given = range(count), range(count, len(self._places))
         if not right.is_polynomial:
             raise InputError(
@@ -118,8 +118,8 @@ class Assembler:
         return System.of_parts(A, B, C, D, unknowns=self.roles.unknowns, **settings)
 
     def _require_linear(self, value: Quotient, text: str) -> None:
-        orders = {sum(powers[k] for k in self._places) for powers in value.top.monoms()}
-        below = value.bottom.degrees()
+        orders = {sum(powers[k] for k in self._places) for powers in value.num.monoms()}
+        below = value.den.degrees()
         if any(below[k] for k in self._places) or max(orders, default=0) > 1:
             raise InputError(
                 f"the term {text} is not linear; linearise it first. Here {self._listing()}"
@@ -135,7 +135,7 @@ class Assembler:
         unknowns, inputs = (
             ", ".join(x) or "none" for x in (self.roles.unknowns, self.roles.inputs)
         )
-        parameters = ", ".join(map(str, self.ring.parameters)) or "none"
+        parameters = ", ".join(map(str, self.domain.parameters)) or "none"
         return (
             f"the unknowns are {unknowns}, the inputs {inputs}, and the parameters {parameters}. "
             "If some of those parameters are signals, list them in unknowns="

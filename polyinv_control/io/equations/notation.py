@@ -137,15 +137,13 @@ class Notation:
                         self.marks[name.offset] = Mark(name.text, 0, "plain")
                 tokens[k:end] = [token._replace(kind=kind, text=own) for kind, own in parts]
                 self.has_operator = True
-            elif top := _LEIBNIZ_TOP.match(text):
-                opening = k + _count(top)
+            elif num := _LEIBNIZ_TOP.match(text):
+                opening = k + _count(num)
                 depths = accumulate({"(": 1, ")": -1}.get(x.kind, 0) for x in tokens[opening:])
                 end = opening + list(depths).index(0) + 1
-                if bottom := _LEIBNIZ_BOTTOM.match(_joined(tokens, end)):
-                    primes = [tokens[end]._replace(kind="'")] * self._order(
-                        token, top[1], bottom[1]
-                    )
-                    tokens[k : end + _count(bottom)] = tokens[opening:end] + primes
+                if den := _LEIBNIZ_BOTTOM.match(_joined(tokens, end)):
+                    primes = [tokens[end]._replace(kind="'")] * self._order(token, num[1], den[1])
+                    tokens[k : end + _count(den)] = tokens[opening:end] + primes
             k += 1
         return tokens
 

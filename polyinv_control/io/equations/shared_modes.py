@@ -5,7 +5,7 @@ from itertools import combinations
 
 from flint import fmpz_mpoly
 
-from ...algebra.symbolic.domain import Ring
+from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.quotient import Quotient, degree, irreducible
 from ...algebra.symbolic.substitution import polynomial_at_a_point
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
@@ -22,15 +22,15 @@ def equation_rows(M: SymbolicMatrix, blocks: Container[int]) -> SymbolicMatrix:
 
     Two blocks that divide by one factor are two states, but two meshes with one capacitor are one.
     """
-    fraction, s = RowFraction(M), M.ring.context.gen(0)
+    fraction, s = RowFraction(M), M.domain.context.gen(0)
     for factor, rows in fraction.shared_factors:
-        name = write_quotient(M.ring, Quotient.of(factor))
+        name = write_quotient(M.domain, Quotient.of(factor))
         said = f"equations {', '.join(str(i + 1) for i in rows)} divide by {name}"
         if M.variable.is_discrete:
             # Only a combination of equations at the same sample keeps the meaning of past values.
             while factor == s and any(fraction.divide(s, x) for x in fraction.by_order(rows)):
                 pass
-        elif all(i in blocks for i in rows) or _roots(M.ring, factor).outside:
+        elif all(i in blocks for i in rows) or _roots(M.domain, factor).outside:
             if factor == s and fraction.dependent_row(s, rows):
                 warn(f"{said}, read as an integrator in each; {_SAY}", UserWarning)
         elif fraction.merge(factor, rows):
@@ -38,28 +38,28 @@ def equation_rows(M: SymbolicMatrix, blocks: Container[int]) -> SymbolicMatrix:
     return fraction.parts[1]
 
 
-def ask_about_cancellation(ring: Ring, cancelled: fmpz_mpoly) -> None:
+def ask_about_cancellation(domain: Domain, cancelled: fmpz_mpoly) -> None:
     """For what cancels in a product of blocks."""
     for factor, _ in irreducible(cancelled)[1]:
-        if any(_roots(ring, factor)):
-            _ask_for_equations(ring, factor, "cancels within an equation, so it is no mode")
+        if any(_roots(domain, factor)):
+            _ask_for_equations(domain, factor, "cancels within an equation, so it is no mode")
 
 
-def ask_about_sum(ring: Ring, terms: Sequence[Quotient]) -> None:
+def ask_about_sum(domain: Domain, terms: Sequence[Quotient]) -> None:
     """Two unstable blocks in parallel are not one."""
-    for first, second in combinations([x.bottom for x in terms if degree(x.bottom) > 0], 2):
+    for first, second in combinations([x.den for x in terms if degree(x.den) > 0], 2):
         for factor, _ in irreducible(first.gcd(second))[1]:
-            if _roots(ring, factor).outside:
-                _ask_for_equations(ring, factor, "is in two terms of a sum, but is only one mode")
+            if _roots(domain, factor).outside:
+                _ask_for_equations(domain, factor, "is in two terms of a sum, but is only one mode")
 
 
-def _ask_for_equations(ring: Ring, factor: fmpz_mpoly, fate: str) -> None:
-    name = write_quotient(ring, Quotient.of(factor))
+def _ask_for_equations(domain: Domain, factor: fmpz_mpoly, fate: str) -> None:
+    name = write_quotient(domain, Quotient.of(factor))
     warn(f"the unstable factor {name} {fate}. Give each block an equation to keep it", UserWarning)
 
 
-def _roots(ring: Ring, factor: fmpz_mpoly) -> RootCount:
+def _roots(domain: Domain, factor: fmpz_mpoly) -> RootCount:
     """Those that are not stable, for positive values of any parameters."""
-    if ring.variable.is_discrete and any(factor.degrees()[1:]):
+    if domain.variable.is_discrete and any(factor.degrees()[1:]):
         return RootCount(0, 0)  # signs say nothing there
-    return count_roots(polynomial_at_a_point(ring, factor), ring.variable.is_discrete)
+    return count_roots(polynomial_at_a_point(domain, factor), domain.variable.is_discrete)

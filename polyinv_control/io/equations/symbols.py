@@ -122,7 +122,7 @@ class _Reader:
                 raise InputError(
                     f"the term {term} is not linear with rational coefficients; linearise it"
                 )
-            reader = EntryReader(Scope(ring=wide))
+            reader = EntryReader(Scope(domain=wide))
             yield reader.calculator.quotients([reader.read(operated)])[0], str(term)
 
     def _with_operators(self, x: sympy.Expr, term: sympy.Expr) -> sympy.Expr:

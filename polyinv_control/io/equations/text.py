@@ -101,11 +101,11 @@ class _Calculator(SymbolicCalculator):
         result, (a, b) = super()._real_product(left, right), self.quotients([left, right])
         # What cancels in a quotient such as L/(1 + L) is no mode of a block.
         if a and b and self._divisor is not left and self._divisor is not right:
-            ask_about_cancellation(self.ring, a.top.gcd(b.bottom) * b.top.gcd(a.bottom))
+            ask_about_cancellation(self.domain, a.num.gcd(b.den) * b.num.gcd(a.den))
         return result
 
     def _real_total(self, terms: Sequence[Term]) -> Term:
-        ask_about_sum(self.ring, self.quotients(terms))
+        ask_about_sum(self.domain, self.quotients(terms))
         return super()._real_total(terms)
 
 
@@ -307,7 +307,7 @@ class _Reader:
         if name in self._numbers:
             return [[CONSTANTS[name]]]
         if name in (self._operator, OPERATOR):
-            return [[calculator.term(calculator.ring.generator())]]
+            return [[calculator.term(calculator.domain.generator())]]
         return [[calculator.parameter(name)]]
 
     def _constant(self, token: Token) -> Grid:

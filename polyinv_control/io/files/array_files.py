@@ -51,7 +51,7 @@ def write_mat(model: Model) -> bytes:
     """A0, A1, ... (and B0, ...), or num and den; warns if rounding to doubles changes a value."""
     if parameters := parameters_of(model):
         raise lacking_values(parameters, "a .mat file, unlike .json and .txt,")
-    if isinstance(model, System) and model.ring.lags:
+    if isinstance(model, System) and model.domain.lags:
         raise InputError("a .mat file holds no equations with dead times; use .json or .txt")
     if not isinstance(model, SymbolicMatrix):
         return _written(model, {})
@@ -98,8 +98,8 @@ def _doubles(matrix: ExactMatrix) -> list[Matrix]:
     return matrix.rounded if matrix.fits_floats else list(matrix.coefficients())
 
 
-def _decimal_form(top: fmpq_poly, bottom: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
+def _decimal_form(num: fmpq_poly, den: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
     """Whole coefficients where doubles hold them exactly; else the monic form."""
-    scale = integer_scale([top, bottom])
-    fits = all((part * scale).numer().height_bits() <= _FLOAT_BITS for part in (top, bottom))
-    return (top * scale, bottom * scale) if fits else (top, bottom)
+    scale = integer_scale([num, den])
+    fits = all((part * scale).numer().height_bits() <= _FLOAT_BITS for part in (num, den))
+    return (num * scale, den * scale) if fits else (num, den)

@@ -34,6 +34,6 @@ def read_delayed(
 
     if not isinstance(stored, list) or len(stored) != 2:
         raise InputError(f"{place} must be a list of a numerator and a denominator")
-    if not (entry := DelayedRatio(part(stored[0]), part(stored[1]))).bottom.terms:
+    if not (entry := DelayedRatio(part(stored[0]), part(stored[1]))).den.terms:
         raise InputError(f"{place} has a denominator of zero")
     return entry

@@ -164,7 +164,7 @@ def _reader_of_text(text: str, suffix: str) -> Callable[[Request], Reading]:
 def _text(text: str, is_m_file: bool, request: Request) -> Reading:
     """With dead times alone, a file is a transfer matrix unless it names its unknowns."""
     model, how = read_text(text, request, is_m_file=is_m_file)
-    is_delayed = isinstance(model, System) and model.ring.lags and not model.parameters
+    is_delayed = isinstance(model, System) and model.domain.lags and not model.parameters
     if isinstance(model, System) and is_delayed and not re.search(r"\bunknowns *=", text):
         noting_cancellation(model.model)
         return Reading(simplest(model.transfer()), how)

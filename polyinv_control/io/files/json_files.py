@@ -16,9 +16,9 @@ from ...algebra.matrices.exact_fraction import ExactFraction
 from ...algebra.matrices.exact_matrix import ExactMatrix, from_table
 from ...algebra.matrices.signals import read_unknowns
 from ...algebra.scalars.variable import Variable
-from ...algebra.symbolic.domain import Ring
+from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
-from ...algebra.unification import parameters_of, ring_of
+from ...algebra.unification import domain_of, parameters_of
 from ...errors import InputError, LimitError
 from ...systems.description import Description
 from ...systems.system import System, simplest
@@ -27,8 +27,8 @@ from .delay_records import delayed_record, read_delayed
 from .parametric_records import (
     entry_record,
     lag_record,
+    read_domain,
     read_entry,
-    read_ring,
     read_symbol,
     symbol_record,
 )
@@ -72,14 +72,14 @@ def to_record(model: Model) -> dict[str, Any]:
         record, parts, write = _header(model, "delay-matrix"), [model.quasi], delayed_record
     elif isinstance(parts[0], SymbolicMatrix):
         lags = tuple(sorted({lag for part in parts for lag in part.lags}))
-        ring = Ring(
+        domain = Domain(
             model.variable,
             parameters_of(model),
-            lags or ring_of(model).lags[: not parameters_of(model)],
+            lags or domain_of(model).lags[: not parameters_of(model)],
         )
         record, parts, write = (
-            _formula_header(model, ring),
-            [x.in_ring(ring) for x in parts],
+            _formula_header(model, domain),
+            [x.in_domain(domain) for x in parts],
             entry_record,
         )
     elif isinstance(model, ExactFraction):
@@ -100,13 +100,13 @@ def _coefficients(entry: fmpq_poly) -> list[str]:
     return [str(value) for value in entry.coeffs()[::-1]]
 
 
-def _formula_header(model: Any, ring: Ring) -> dict[str, Any]:
+def _formula_header(model: Any, domain: Domain) -> dict[str, Any]:
     is_system = isinstance(model, System)
-    kind = f"{'parametric' if ring.parameters else 'delay'}-{'pmd' if is_system else 'matrix'}"
+    kind = f"{'parametric' if domain.parameters else 'delay'}-{'pmd' if is_system else 'matrix'}"
     record = _header(model, kind)
-    record["parameters"] = list(map(symbol_record, ring.parameters))
-    if ring.lags:
-        record.update(version=VERSION, lags=list(map(lag_record, ring.lags)))
+    record["parameters"] = list(map(symbol_record, domain.parameters))
+    if domain.lags:
+        record.update(version=VERSION, lags=list(map(lag_record, domain.lags)))
     record["transfer"] = model.is_fraction if is_system else model.is_transfer
     return record
 
@@ -162,9 +162,9 @@ def _model(record: dict[str, Any], kind: str, variable: Variable) -> Model:
         raise InputError('"transfer" must be true or false')
     for name in _KINDS[kind][0]:
         if kind in _FORMULAS:
-            ring = read_ring(record["parameters"], record.get("lags", []), variable)
-            table = _table(record[name], name, partial(read_entry, ring=ring))
-            parts.append(SymbolicMatrix.of(ring, *table))
+            domain = read_domain(record["parameters"], record.get("lags", []), variable)
+            table = _table(record[name], name, partial(read_entry, domain=domain))
+            parts.append(SymbolicMatrix.of(domain, *table))
         else:
             rows, width = _table(record[name], name, _entry)
             parts.append(from_table(rows, variable, width))

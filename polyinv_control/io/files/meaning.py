@@ -18,7 +18,7 @@ from ...algebra.unification import as_transfer, pencil, power_sum
 from ...aliases import Shape
 from ...errors import InputError, LimitError, warn
 from ...systems.system import System
-from .request import Reading, Roles, Unsettled, spelled
+from .request import Reading, Roles, Unsettled, as_argument
 from .roles import IDENTITY, NOTHING, POWER, Form, is_role
 
 _LISTED_NAMES = 30
@@ -91,11 +91,11 @@ def _proposals(shapes: Mapping[str, Shape]) -> Iterator[Roles]:
     if len(rows) == 2 and (len(shapes) == 2 or shapes[rows[1]][1] > 1):
         yield {"num": rows[0], "den": rows[1]}
     pairs = (
-        (top, f"{d}{top[1:]}") for top in shapes for n, d in ("nd", "ND", "ba") if top[:1] == n
+        (num, f"{d}{num[1:]}") for num in shapes for n, d in ("nd", "ND", "ba") if num[:1] == n
     )
-    for top, bottom in pairs:
-        if bottom in shapes and shapes[top][0] == shapes[bottom][0] == 1 < shapes[bottom][1]:
-            yield {"num": top, "den": bottom}
+    for num, den in pairs:
+        if den in shapes and shapes[num][0] == shapes[den][0] == 1 < shapes[den][1]:
+            yield {"num": num, "den": den}
     is_constants = len(shapes) > _SCALAR_TERMS and shapes[names[0]] == (1, 1)
     if (
         1 < len(shapes) == len(names)
@@ -271,7 +271,7 @@ class _Reader:
 
     def _ask(self, doubt: str, *proposals: Roles) -> None:
         if self._may_ask:
-            hints = " or ".join(spelled({**self._form.renamed, **names}) for names in proposals)
+            hints = " or ".join(as_argument({**self._form.renamed, **names}) for names in proposals)
             warn(
                 f"{doubt}. Settle this with names=, as in {hints}",
                 UserWarning,

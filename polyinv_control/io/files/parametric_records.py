@@ -10,7 +10,7 @@ from flint import fmpz, fmpz_mpoly
 from ... import limits
 from ...algebra.scalars.numbers import read_number
 from ...algebra.scalars.variable import Variable
-from ...algebra.symbolic.domain import Ring
+from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.lags import Lag
 from ...algebra.symbolic.quotient import Quotient
 from ...errors import InputError, LimitError
@@ -39,10 +39,10 @@ def lag_record(lag: Lag) -> dict[str, Any]:
     return {"unit": str(lag.unit), "longest": str(lag.longest), "powers": dict(lag.base)}
 
 
-def _read_lag(stored: Any, ring: Ring) -> Lag:
+def _read_lag(stored: Any, domain: Domain) -> Lag:
     match stored:
         case {"unit": str(unit), "longest": str(longest), "powers": dict(powers)} if all(
-            name in ring.indices and type(power) is int and 0 < abs(power) <= limits.DEGREE
+            name in domain.indices and type(power) is int and 0 < abs(power) <= limits.DEGREE
             for name, power in powers.items()
         ):
             lag = Lag(tuple(sorted(powers.items())), read_number(unit), read_number(longest))
@@ -51,38 +51,38 @@ def _read_lag(stored: Any, ring: Ring) -> Lag:
     raise InputError('each lag must be such as {"unit": "1/2", "longest": "3", "powers": {"L": 1}}')
 
 
-def read_ring(stored: Any, lags: Any, variable: Variable) -> Ring:
+def read_domain(stored: Any, lags: Any, variable: Variable) -> Domain:
     """From the lists of parameters and of lags."""
     if not isinstance(stored, list) or not all(isinstance(x, dict) and "name" in x for x in stored):
         raise InputError('the parameters must be a list such as [{"name": "k"}, {"name": "m"}]')
     symbols = tuple(read_symbol(x["name"], x.get("assumptions", {})) for x in stored)
-    if (ring := Ring.of(variable, symbols)).parameters != symbols:
+    if (domain := Domain.of(variable, symbols)).parameters != symbols:
         raise InputError("the parameters must be sorted by name, each listed once")
-    own = tuple(_read_lag(x, ring) for x in (lags if isinstance(lags, list) else [None]))
+    own = tuple(_read_lag(x, domain) for x in (lags if isinstance(lags, list) else [None]))
     if len(set(own)) < len(own):
         raise InputError("a lag is listed twice")
-    ring.with_lags(own)  # checks their number
-    return replace(ring, lags=own)
+    domain.with_lags(own)  # checks their number
+    return replace(domain, lags=own)
 
 
 def entry_record(entry: Quotient) -> list[list[list[Any]]]:
     """The terms of the numerator and those of the denominator."""
-    parts = entry.top, entry.bottom
+    parts = entry.num, entry.den
     return [[[str(value), *map(int, powers)] for powers, value in part.terms()] for part in parts]
 
 
-def read_entry(stored: Any, place: str, ring: Ring) -> Quotient:
+def read_entry(stored: Any, place: str, domain: Domain) -> Quotient:
     """One entry, which need not be in lowest terms."""
     if not isinstance(stored, list) or len(stored) != 2:
         raise InputError(f"{place} must be a list of a numerator and a denominator")
-    top, bottom = (_polynomial(part, place, ring) for part in stored)
-    if not bottom:
+    num, den = (_polynomial(part, place, domain) for part in stored)
+    if not den:
         raise InputError(f"{place} has a denominator of zero")
-    return Quotient.of(top, bottom)
+    return Quotient.of(num, den)
 
 
-def _polynomial(stored: Any, place: str, ring: Ring) -> fmpz_mpoly:
-    count, terms = ring.context.nvars(), {}
+def _polynomial(stored: Any, place: str, domain: Domain) -> fmpz_mpoly:
+    count, terms = domain.context.nvars(), {}
     for term in stored if isinstance(stored, list) else [None]:
         match term:
             case [str(value), *powers] if (
@@ -99,4 +99,4 @@ def _polynomial(stored: Any, place: str, ring: Ring) -> fmpz_mpoly:
                     f"{place}: each term must be a whole number in quotes and then {count} powers, "
                     "and no powers may be listed twice"
                 )
-    return ring.context.from_dict(terms)
+    return domain.context.from_dict(terms)

@@ -9,7 +9,7 @@ from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ...caching import cached_property
 from ...errors import PolyinvError, muted, warn
 from ...systems.system import System
-from .request import Reading, Roles, Unsettled, spelled
+from .request import Reading, Roles, Unsettled, as_argument
 
 # What engineers call a plant, the surest first. Any other name comes after these.
 _PLANTS = (
@@ -85,37 +85,37 @@ def choose(
     candidates: Sequence[Candidate],
     go_together: Callable[[Candidate, Candidate], bool] = lambda *_: False,
 ) -> Reading:
-    """The one whose name is the surest. What `go_together` with a sure plant is no rival."""
+    """The one whose name is the surest. What `go_together` with a sure plant is no alternative."""
     ranked = sorted(candidates, key=lambda candidate: (candidate.rank, -candidate.uses))
-    best, rivals = ranked[0], ranked[1:]
+    best, others = ranked[0], ranked[1:]
     if best.rank <= USUAL_MATRICES:
-        rivals = [
+        others = [
             x
-            for x in rivals[:_COMPARED]
+            for x in others[:_COMPARED]
             if x.rank <= max(best.rank, PLANT) or not go_together(best, x)
-        ] + rivals[_COMPARED:]
-    twins = [x for x in rivals[:_COMPARED] if x.trial[1] == best.trial[1] is not None]
-    rivals = [x for x in rivals if x not in twins]
-    if rivals and rivals[0].rank == best.rank and best.uses < rivals[0].uses + _CLEAR_LEAD:
-        if all(x.trial[1] is None for x in (best, *rivals[:_COMPARED])):
+        ] + others[_COMPARED:]
+    twins = [x for x in others[:_COMPARED] if x.trial[1] == best.trial[1] is not None]
+    others = [x for x in others if x not in twins]
+    if others and others[0].rank == best.rank and best.uses < others[0].uses + _CLEAR_LEAD:
+        if all(x.trial[1] is None for x in (best, *others[:_COMPARED])):
             best.read()  # no choice would help, so its own error says more
-        listed = [x for x in candidates if x is best or x in rivals[:_COMPARED]]
-        more = f", and {len(rivals) - _COMPARED} more" * (len(rivals) > _COMPARED)
+        listed = [x for x in candidates if x is best or x in others[:_COMPARED]]
+        more = f", and {len(others) - _COMPARED} more" * (len(others) > _COMPARED)
         raise Unsettled(
             f"the file holds several models: {'; '.join(x.label for x in listed)}{more}",
-            [x.names for x in (best, *rivals)],
+            [x.names for x in (best, *others)],
         )
     best = next((x for x in (best, *twins) if twins and x.trial[0]), best)
     try:
         reading = best.read()
     except Unsettled as error:
-        raise Unsettled(str(error), [*error.proposals, *(x.names for x in rivals)]) from None
-    if rivals := [x for x in rivals[:_COMPARED] if not x.is_opaque]:
-        readable = [best, *(x for x in rivals if x.trial[1] is not None)]
+        raise Unsettled(str(error), [*error.proposals, *(x.names for x in others)]) from None
+    if others := [x for x in others[:_COMPARED] if not x.is_opaque]:
+        readable = [best, *(x for x in others if x.trial[1] is not None)]
         warn(
             f"{best.label} was taken as the model, but the file also holds "
-            f"{'; '.join(x.label for x in rivals[:_COMPARED])}. Settle this with names=, as in "
-            f"{' or '.join(spelled(x.names) for x in readable[:2])}",
+            f"{'; '.join(x.label for x in others[:_COMPARED])}. Settle this with names=, as in "
+            f"{' or '.join(as_argument(x.names) for x in readable[:2])}",
             UserWarning,
         )
     return reading

@@ -53,7 +53,7 @@ def ask_about_q() -> None:
     )
 
 
-def spelled(names: Roles) -> str:
+def as_argument(names: Roles) -> str:
     """As an argument of `load`, and as a flag of the command."""
     flag = ",".join(f"{role}={name}" for role, name in names.items())
     return f"names={json.dumps(dict(names), ensure_ascii=False)} (--names {flag})"
@@ -74,7 +74,7 @@ def with_hints(read: Callable[[Request], Reading], request: Request) -> Reading:
         return read(request)
     except Unsettled as error:
         working = filter(works, islice(error.proposals, _TRIED_HINTS))
-        hints = " or ".join(dict.fromkeys(map(spelled, islice(working, _GIVEN_HINTS))))
+        hints = " or ".join(dict.fromkeys(map(as_argument, islice(working, _GIVEN_HINTS))))
         raise InputError(
             f"{error}. Say what is meant, as in {hints}" if hints else str(error)
         ) from None

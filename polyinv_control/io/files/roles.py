@@ -91,8 +91,8 @@ def other_forms(names: Collection[str]) -> Iterator[Form]:
 
 def _family(name: str, names: Collection[str], prefix: str) -> Iterator[Form]:
     if (found := _NUMERATOR.fullmatch(name)) and name != "num":
-        if (bottom := found[1] + _DENOMINATORS[found[2]] + found[3]) in names:
-            yield Form({"num": name, "den": bottom}, ("num", "den"), prefix)
+        if (den := found[1] + _DENOMINATORS[found[2]] + found[3]) in names:
+            yield Form({"num": name, "den": den}, ("num", "den"), prefix)
     elif (found := _FAMILY.fullmatch(name)) and not (POWER.fullmatch(name) and "A0" in names):
         letters = "ABCDE" if found[2] == "A" else "abcde"
         members = {letter.upper(): found[1] + letter + found[3] for letter in letters}
@@ -104,11 +104,8 @@ def _family(name: str, names: Collection[str], prefix: str) -> Iterator[Form]:
 def short_fractions(names: Collection[str]) -> Iterator[Form]:
     """Pairs such as np, dp. Their names alone are too little to go by."""
     for name in names:
-        if (
-            _SHORT_NUMERATOR.fullmatch(name)
-            and (bottom := "dD"[name[0] == "N"] + name[1:]) in names
-        ):
-            yield Form({"num": name, "den": bottom}, ("num", "den"))
+        if _SHORT_NUMERATOR.fullmatch(name) and (den := "dD"[name[0] == "N"] + name[1:]) in names:
+            yield Form({"num": name, "den": den}, ("num", "den"))
 
 
 def stated_form(stated: Roles, names: Collection[str]) -> Form | None:

@@ -84,7 +84,7 @@ def _is_one_matrix(program: Program, parameters: Sequence[object], *, quotients:
     try:
         with muted():
             program.note_names(mentions)
-            scope = Scope(ring=mentions.ring() if parameters or mentions.declared else None)
+            scope = Scope(domain=mentions.domain() if parameters or mentions.declared else None)
             script = program.run(scope)
             for name in TIME_SETTINGS:
                 script.values.pop(name, None)

@@ -25,7 +25,7 @@ def write_text(model: Model, style: Style | None = None) -> str:
         A, B, C, D = model.model.parts
         # A plain constant A would be read as state space, and unnamed unknowns would be dropped.
         parts = {"A0" if A.degree <= 0 else "A": A, "B": B, "C": C, "D": D}
-        if model.model.unknowns or model.ring.lags:
+        if model.model.unknowns or model.domain.lags:
             unknowns = tuple(unknown_names(model.model.unknowns, A.shape[0]))
     else:
         is_plain = is_polynomial(model) and not is_transfer(model)

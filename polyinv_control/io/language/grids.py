@@ -83,7 +83,7 @@ class GridCalculator(Calculator):
 
         def paid(*terms: Term) -> Term:
             result = function(*terms)
-            if all(result.top is not term.top for term in terms):
+            if all(result.num is not term.num for term in terms):
                 self.charge_for(result)
             return result
 
@@ -256,19 +256,15 @@ def _require_room(grid: Grid, name: str, *, over_one_denominator: bool = False) 
     sizes = {key: term_bytes(term) for key, term in terms.items()}
     size = sum(sizes[id(term)] for row in grid for term in row)
     if over_one_denominator:
-        bottoms = {
-            fingerprint(term.bottom): term.bottom
-            for term in terms.values()
-            if term.bottom is not ONE
-        }
+        dens = {fingerprint(term.den): term.den for term in terms.values() if term.den is not ONE}
         count = sum(1 for row in grid for term in row if term)
-        size += count * sum(term_bytes(Term(bottom)) for bottom in bottoms.values())
+        size += count * sum(term_bytes(Term(den)) for den in dens.values())
     limits.require_memory(size, name)
 
 
 def is_polynomial(grid: Grid) -> bool:
     """Whether every entry is a polynomial."""
-    entries = (term for row in grid for term in row if term.bottom.degree() > 0)
+    entries = (term for row in grid for term in row if term.den.degree() > 0)
     return all(term.parts()[0].ratio().denominator.degree() == 0 for term in entries)
 
 

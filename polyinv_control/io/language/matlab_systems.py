@@ -227,8 +227,8 @@ def _fraction(context: Context, data: list[Value], dt: Timebase, backward: bool 
 
     def entry(*parts: list[Term]) -> Term:
         length = max(map(len, parts)) * backward
-        top, bottom = (calculator.polynomial(x + [NOTHING] * (length - len(x))) for x in parts)
-        return calculator.divide(top, bottom)
+        num, den = (calculator.polynomial(x + [NOTHING] * (length - len(x))) for x in parts)
+        return calculator.divide(num, den)
 
     return Lti({"G": _entrywise(context, entry, *data)}, dt)
 

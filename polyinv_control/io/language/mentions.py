@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import sympy
 
 from ...algebra.scalars.variable import USUAL_VARIABLES, Variable
-from ...algebra.symbolic.domain import Ring, the_same_symbol
+from ...algebra.symbolic.domain import Domain, the_same_symbol
 from ...errors import InputError
 
 NOT_PARAMETERS = ("inf", "Inf", "nan", "NaN")
@@ -54,7 +54,7 @@ class Mentions:
             return None
         return Variable(sympy.Symbol(*names)) if names else Variable(is_s_or_z=is_system)
 
-    def ring(self, *, is_state_space: bool = False) -> Ring:
+    def domain(self, *, is_state_space: bool = False) -> Domain:
         """In state space, no name but s and z can be the variable."""
         symbols: dict[str, sympy.Symbol] = {}
         for symbol in (*self.declared, *self.free):
@@ -76,7 +76,7 @@ class Mentions:
                 f"mixed time bases: {other} stands beside the variable {name}. Convert one system "
                 f'first, or if {other} is a parameter, say so with parameters="{other}"'
             )
-        return Ring.of(variable, [*self.parameters, *symbols.values()])
+        return Domain.of(variable, [*self.parameters, *symbols.values()])
 
     def _variable_name(self, is_state_space: bool) -> str | None:
         if self.settled.symbol is not None:

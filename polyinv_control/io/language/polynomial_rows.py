@@ -57,11 +57,9 @@ def _polyval(calculator: GridCalculator, coefficients: Grid, points: Grid) -> Gr
 
 
 def _zp2tf(calculator: GridCalculator, zeros: Grid, poles: Grid, gain: Grid) -> Value:
-    top, bottom = (
-        _poly(calculator, [vector_of(x, "the roots")] if x else []) for x in (zeros, poles)
-    )
-    padded = [NOTHING] * (len(bottom[0]) - len(top[0])) + top[0]
-    return calculator.multiply_grids(gain, [padded]), bottom
+    num, den = (_poly(calculator, [vector_of(x, "the roots")] if x else []) for x in (zeros, poles))
+    padded = [NOTHING] * (len(den[0]) - len(num[0])) + num[0]
+    return calculator.multiply_grids(gain, [padded]), den
 
 
 def _ss2tf(
@@ -71,26 +69,26 @@ def _ss2tf(
     k = count_of(number(number_of(which or [[UNIT]], "the input")), "the input", 1) - 1
     if k >= shape_of(B)[1] or shape_of(D) not in ((len(C), len(B[0])), (1, 1)):
         raise InputError("mismatched shapes in ss2tf")
-    bottom, column, tops = _poly(calculator, A), [[row[k]] for row in B], []
+    den, column, nums = _poly(calculator, A), [[row[k]] for row in B], []
     for i, row in enumerate(C):
         closed = calculator.subtract_grids(A, calculator.multiply_grids(column, [row]))
         direct = calculator.total([D[i % len(D)][k % len(D[0])], UNIT.negated()])
-        rest = calculator.multiply_grids([[direct]], bottom)
-        tops += calculator.add_grids([_poly(calculator, closed), rest])
-    return tops, bottom
+        rest = calculator.multiply_grids([[direct]], den)
+        nums += calculator.add_grids([_poly(calculator, closed), rest])
+    return nums, den
 
 
-def _tf2ss(calculator: GridCalculator, tops: Grid, bottom: Grid) -> Value:
+def _tf2ss(calculator: GridCalculator, nums: Grid, den: Grid) -> Value:
     """The controller form, as MATLAB gives it."""
-    own = vector_of(bottom, "the denominator")
+    own = vector_of(den, "the denominator")
     own = own[next((k for k, term in enumerate(own) if term), len(own)) :]
-    if len(own) < 2 or not tops or any(any(row[: -len(own)]) for row in tops):
+    if len(own) < 2 or not nums or any(any(row[: -len(own)]) for row in nums):
         raise InputError("tf2ss takes a proper transfer function with a pole")
     size, scale = len(own) - 1, [[calculator.reciprocal(own[0])]]
-    tops = calculator.multiply_grids(scale, [([NOTHING] * size + row)[-size - 1 :] for row in tops])
+    nums = calculator.multiply_grids(scale, [([NOTHING] * size + row)[-size - 1 :] for row in nums])
     first = calculator.multiply_grids(scale, [[term.negated() for term in own[1:]]])
-    identity, D = calculator.identity(size), [row[:1] for row in tops]
-    C = calculator.add_grids([[row[1:] for row in tops], calculator.multiply_grids(D, first)])
+    identity, D = calculator.identity(size), [row[:1] for row in nums]
+    C = calculator.add_grids([[row[1:] for row in nums], calculator.multiply_grids(D, first)])
     return first + identity[:-1], [row[:1] for row in identity], C, D
 
 
@@ -102,9 +100,9 @@ def _pade(_: GridCalculator, time: Grid, order: Grid) -> Value:
             f"pade takes a delay that is not negative, and an order up to {HIGHEST_PADE}"
         )
     own = pade_coefficients(count if delay else 0)
-    bottom = [value / delay ** (len(own) - 1 - k) for k, value in enumerate(own)]
-    top = [value * (-1) ** k for k, value in enumerate(bottom)]
-    return tuple([list(map(number, reversed(row)))] for row in (top, bottom))
+    den = [value / delay ** (len(own) - 1 - k) for k, value in enumerate(own)]
+    num = [value * (-1) ** k for k, value in enumerate(den)]
+    return tuple([list(map(number, reversed(row)))] for row in (num, den))
 
 
 OF_POLYNOMIALS: dict[str, Callable[..., Value]] = {

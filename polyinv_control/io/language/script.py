@@ -10,7 +10,7 @@ import sympy
 
 from ...algebra.scalars.numbers import nearest_float
 from ...algebra.scalars.variable import USUAL_VARIABLES, Variable
-from ...algebra.symbolic.domain import Ring
+from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.symbolic_matrix import AnyMatrix
 from ...errors import InputError, PolyinvError, lacking_values, placed
 from .context import Context, Dialect, Value
@@ -48,7 +48,7 @@ class Scope:
 
     constants: dict[str, Grid] = field(default_factory=dict)
     variables: dict[str, Variable] = field(default_factory=dict)
-    ring: Ring | None = None
+    domain: Domain | None = None
     """The variable and the parameters of all arguments, in a call that has parameters."""
 
     def variable(self, own: Variable) -> Variable:
@@ -147,11 +147,11 @@ class Program:
 
     def run(self, scope: Scope, calculator: SymbolicCalculator | None = None) -> Script:
         """Evaluate the statements, which may use the constants of `scope`."""
-        script, statements = self._declarations(calculator or SymbolicCalculator(scope.ring))
-        if scope.ring is None:
+        script, statements = self._declarations(calculator or SymbolicCalculator(scope.domain))
+        if scope.domain is None:
             _find_variable(script, statements, scope)
         else:
-            _take_ring(script, statements, scope, scope.ring)
+            _take_domain(script, statements, scope, scope.domain)
         runner = _Runner(script, scope, self.is_whole)
         for tokens in statements:
             runner.run(tokens)
@@ -249,7 +249,7 @@ def _declare_variable(
 class _Runner:
     def __init__(self, script: Script, scope: Scope, is_whole: bool) -> None:
         self._script, self._scope, self._is_whole = script, scope, is_whole
-        self._parameters = scope.ring.indices if scope.ring else {}
+        self._parameters = scope.domain.indices if scope.domain else {}
         self._constants = constants_of(script.context.dialect)
 
     def run(self, tokens: Statement) -> None:
@@ -367,10 +367,15 @@ def _find_variable(script: Script, statements: list[Statement], scope: Scope) ->
     refuse_undefined(script.source, undefined, script.symbol)
 
 
-def _take_ring(script: Script, statements: list[Statement], scope: Scope, ring: Ring) -> None:
-    script.settled = ring.variable
-    script.symbol = None if ring.variable.symbol is None else ring.variable.symbol.name
-    known = {script.symbol, *scope.constants, *ring.indices, *constants_of(script.context.dialect)}
+def _take_domain(script: Script, statements: list[Statement], scope: Scope, domain: Domain) -> None:
+    script.settled = domain.variable
+    script.symbol = None if domain.variable.symbol is None else domain.variable.symbol.name
+    known = {
+        script.symbol,
+        *scope.constants,
+        *domain.indices,
+        *constants_of(script.context.dialect),
+    }
     undefined = undefined_names(statements, known)
     refuse_reserved(script.source, undefined)
     refuse_undefined(script.source, undefined, script.symbol)

@@ -1,4 +1,4 @@
-"""The arithmetic of the text language in any ring. Terms in the variable alone stay plain."""
+"""The arithmetic of the text language in any domain. Terms in the variable alone stay plain."""
 
 import math
 from collections import defaultdict
@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_poly
 from ... import limits
 from ...algebra.scalars.numbers import NOT_REAL
 from ...algebra.scalars.variable import Variable
-from ...algebra.symbolic.domain import Ring, lags_of
+from ...algebra.symbolic.domain import Domain, lags_of
 from ...algebra.symbolic.lags import lags_for
 from ...algebra.symbolic.quotient import Quotient, by_powers, degree
 from ...algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix
@@ -23,11 +23,11 @@ _BYTES_PER_ENTRY = 512  # two of FLINT's polynomials, and the objects around the
 
 
 class SymbolicCalculator(GridCalculator):
-    """A term that is not a number holds the top and the bottom of a `Quotient` in the ring."""
+    """A term that is not a number holds the two sides of a `Quotient` in the domain."""
 
-    def __init__(self, ring: Ring | None = None) -> None:
+    def __init__(self, domain: Domain | None = None) -> None:
         super().__init__()
-        self.ring = ring or Ring(Variable())
+        self.domain = domain or Domain(Variable())
         """It takes in each dead time as that turns up."""
 
     def quotients(self, terms: Sequence[Term]) -> list[Quotient]:
@@ -39,42 +39,42 @@ class SymbolicCalculator(GridCalculator):
 
     def _take_in(self, terms: Iterable[Term]) -> None:
         for term in terms:
-            if not _is_plain(term) and term.top.context() is not self.ring.context:
-                self.ring = self.ring.with_lags(lags_of(Quotient(term.top, term.bottom)))
+            if not _is_plain(term) and term.num.context() is not self.domain.context:
+                self.domain = self.domain.with_lags(lags_of(Quotient(term.num, term.den)))
 
     def _quotient(self, term: Term) -> Quotient:
         if not _is_plain(term):
-            return self.ring.adopt(Quotient(term.top, term.bottom))
-        top, bottom = term.ratio()
-        value = self.ring.polynomial(top)
-        return value if bottom.is_one() else value / self.ring.polynomial(bottom)
+            return self.domain.adopt(Quotient(term.num, term.den))
+        num, den = term.ratio()
+        value = self.domain.polynomial(num)
+        return value if den.is_one() else value / self.domain.polynomial(den)
 
     def term(self, value: Quotient) -> Term:
         """A number stays a plain term, so that it can be a size or an exponent."""
-        top, bottom = value.top, value.bottom
-        if top.is_constant() and bottom.is_constant():
-            return number(fmpq(top.leading_coefficient(), bottom.leading_coefficient()))
-        return Term(top, bottom)
+        num, den = value.num, value.den
+        if num.is_constant() and den.is_constant():
+            return number(fmpq(num.leading_coefficient(), den.leading_coefficient()))
+        return Term(num, den)
 
     def parameter(self, name: str) -> Term:
-        """One of the ring's."""
-        return self.term(self.ring.generator(self.ring.indices[name]))
+        """One of the domain's."""
+        return self.term(self.domain.generator(self.domain.indices[name]))
 
     def monomials(self, expression: sympy.Expr) -> Term | None:
         """A sum of whole multiples of powers in one step, as most entries are; else None."""
         terms: dict[tuple[int, ...], int] = defaultdict(int)
         for term in sympy.Add.make_args(expression):
-            coefficient, powers = 1, [0] * self.ring.context.nvars()
+            coefficient, powers = 1, [0] * self.domain.context.nvars()
             for factor in sympy.Mul.make_args(term):
                 base, power = factor.args if factor.is_Pow else (factor, sympy.S.One)
                 if factor.is_Integer:
                     coefficient *= factor.p
                 elif base.is_Symbol and power.is_Integer and 0 < power.p <= limits.DEGREE:
-                    powers[self.ring.indices.get(base.name, 0)] += power.p
+                    powers[self.domain.indices.get(base.name, 0)] += power.p
                 else:
                     return None
             terms[tuple(powers)] += coefficient
-        return self.term(Quotient.of(self.ring.context.from_dict(terms)))
+        return self.term(Quotient.of(self.domain.context.from_dict(terms)))
 
     def matrix(
         self,
@@ -93,21 +93,21 @@ class SymbolicCalculator(GridCalculator):
         if not grid:
             raise InputError(f"{name}: the matrix is empty")
         self._take_in(term for row in grid for term in row)
-        if not (self.ring.parameters or self.ring.lags):
+        if not (self.domain.parameters or self.domain.lags):
             convert = to_rational if quotients and not is_polynomial(grid) else to_polymatrix
             return convert(grid, variable, name, place)
         limits.require_memory(_BYTES_PER_ENTRY * sum(map(len, grid)), "the matrix")
         rows = [list(map(self._quotient, row)) for row in grid]
-        matrix = SymbolicMatrix.of(self.ring.in_variable(variable), rows)
+        matrix = SymbolicMatrix.of(self.domain.in_variable(variable), rows)
         return matrix if quotients else matrix.polynomial(name)
 
     def function(self, name: str, term: Term, *, may_advance: bool = False) -> Term:
         """exp also takes a multiple of the variable, which is a dead time."""
         if name == "exp" and term.imaginary is None and not self.is_constant(term):
-            (value,), zero = self.quotients([term]), self.ring.zero.top
-            if value.is_polynomial and degree(value.top) == 1:
-                powers = by_powers(value.top)
-                start, slope = (Quotient.of(powers.get(k, zero), value.bottom) for k in (0, 1))
+            (value,), zero = self.quotients([term]), self.domain.zero.num
+            if value.is_polynomial and degree(value.num) == 1:
+                powers = by_powers(value.num)
+                start, slope = (Quotient.of(powers.get(k, zero), value.den) for k in (0, 1))
                 gain = super().function(name, self.term(start))
                 return self.multiply(gain, self.delay(self.term(-slope), may_advance=may_advance))
         return super().function(name, term)
@@ -115,24 +115,24 @@ class SymbolicCalculator(GridCalculator):
     def delay(self, length: Term, *, may_advance: bool = False) -> Term:
         """exp(-length s)."""
         (value,) = self.quotients([length])
-        time = self.ring.read_time(value, may_advance=may_advance)
-        self.ring = self.ring.with_lags(lags_for(time))
-        return self.term(self.ring.delay(time))
+        time = self.domain.read_time(value, may_advance=may_advance)
+        self.domain = self.domain.with_lags(lags_for(time))
+        return self.term(self.domain.delay(time))
 
     def holds_delay(self, term: Term) -> bool:
         """Whether a dead time occurs in the term."""
-        return any(self.ring.holds_lag(x.top * x.bottom) for x in self.quotients(term.parts()))
+        return any(self.domain.holds_lag(x.num * x.den) for x in self.quotients(term.parts()))
 
     def weight(self, term: Term) -> int:
         if _is_plain(term):
             return super().weight(term)
-        value = Quotient(term.top, term.bottom)
+        value = Quotient(term.num, term.den)
         return _length(value) * (_bits(value) + _BITS_PER_TERM)
 
     def _is_real_constant(self, term: Term) -> bool:
         if _is_plain(term):
             return super()._is_real_constant(term)
-        return Quotient(term.top, term.bottom).is_constant
+        return Quotient(term.num, term.den).is_constant
 
     def _real_mirrored(self, term: Term, is_discrete: bool) -> Term:
         if _is_plain(term):
@@ -141,7 +141,7 @@ class SymbolicCalculator(GridCalculator):
             raise InputError(
                 "' on a system with delays is not evaluated; .' is the plain transpose"
             )
-        s = self.ring.generator()
+        s = self.domain.generator()
         return self.term(self._quotient(term).at(s.reciprocal() if is_discrete else -s))
 
     def _real_total(self, terms: Sequence[Term]) -> Term:
@@ -152,7 +152,7 @@ class SymbolicCalculator(GridCalculator):
         while len(pending) > 1:
             sums = []
             for left, right in zip(pending[::2], pending[1::2], strict=False):
-                if left.bottom != right.bottom:
+                if left.den != right.den:
                     self._afford(_length(left) * _length(right), _bits(left) + _bits(right))
                 sums.append(left + right)
             pending = sums + pending[2 * len(sums) :]
@@ -169,21 +169,21 @@ class SymbolicCalculator(GridCalculator):
     def _real_reciprocal(self, term: Term) -> Term:
         if _is_plain(term):
             return super()._real_reciprocal(term)
-        return self.term(Quotient(term.top, term.bottom).reciprocal())
+        return self.term(Quotient(term.num, term.den).reciprocal())
 
     def _real_power(self, base: Term, count: int) -> Term:
         if _is_plain(base):
             return super()._real_power(base, count)
-        value = Quotient(base.top, base.bottom)
+        value = Quotient(base.num, base.den)
         self.charge(count * _degree(value), 0, 0)
         length = _length(value)
         dense = math.prod(
             count * max(pair) + 1
-            for pair in zip(value.top.degrees(), value.bottom.degrees(), strict=True)
+            for pair in zip(value.num.degrees(), value.den.degrees(), strict=True)
         )
         terms = min(math.comb(count + length - 1, count), int(dense))
         self._afford(terms, count * (_bits(value) + (length - 1).bit_length()))
-        return self.term(Quotient(value.top**count, value.bottom**count))
+        return self.term(Quotient(value.num**count, value.den**count))
 
     def _afford(self, terms: int, bits: int) -> None:
         if terms * (bits + _BITS_PER_TERM) > limits.VALUE_BITS:
@@ -192,17 +192,17 @@ class SymbolicCalculator(GridCalculator):
 
 
 def _is_plain(term: Term) -> bool:
-    return type(term.top) is fmpq_poly
+    return type(term.num) is fmpq_poly
 
 
 def _length(value: Quotient) -> int:
-    return max(len(value.top), len(value.bottom))
+    return max(len(value.num), len(value.den))
 
 
 def _degree(value: Quotient) -> int:
-    return int(max(value.top.total_degree(), value.bottom.total_degree()))
+    return int(max(value.num.total_degree(), value.den.total_degree()))
 
 
 def _bits(value: Quotient) -> int:
     """About log2 of the largest coefficient; 0 for ±1."""
-    return int(max(x.bit_length() for part in (value.top, value.bottom) for x in part.coeffs())) - 1
+    return int(max(x.bit_length() for part in (value.num, value.den) for x in part.coeffs())) - 1

@@ -32,43 +32,43 @@ _BYTES_PER_ENTRY, _BYTES_PER_COEFFICIENT = 256, 64
 
 
 class Term(NamedTuple):
-    """s^shift · top / bottom. The shift keeps s^k small, so that long sums take linear time.
+    """s^shift · num / den. The shift keeps s^k small, so that long sums take linear time.
 
     A complex term has a real term as its imaginary part. It can only be a step on the way.
     """
 
-    top: fmpq_poly
-    bottom: fmpq_poly = ONE
+    num: fmpq_poly
+    den: fmpq_poly = ONE
     shift: int = 0
     offset: int | None = None  # where a matrix entry stands in its text
     imaginary: "Term | None" = None
 
     def __bool__(self) -> bool:
-        return bool(self.top) or self.imaginary is not None
+        return bool(self.num) or self.imaginary is not None
 
     def ratio(self) -> Ratio:
         """Return the term as a ratio in lowest terms."""
         if self.imaginary is not None:
             raise InputError(NOT_REAL)
-        top = self.top.left_shift(self.shift) if self.shift else self.top
-        return Ratio(top, ONE) if self.bottom is ONE else lowest_terms(top, self.bottom)
+        num = self.num.left_shift(self.shift) if self.shift else self.num
+        return Ratio(num, ONE) if self.den is ONE else lowest_terms(num, self.den)
 
     def constant(self) -> fmpq | None:
         """Return the term's value if it is a real constant, and otherwise None."""
         # A term with a parameter holds other polynomials; see `symbolic.py`.
-        if not isinstance(self.top, fmpq_poly) or self.imaginary is not None:
+        if not isinstance(self.num, fmpq_poly) or self.imaginary is not None:
             return None
-        top, bottom = self.ratio()
-        return top[0] if top.degree() <= 0 and bottom.degree() == 0 else None
+        num, den = self.ratio()
+        return num[0] if num.degree() <= 0 and den.degree() == 0 else None
 
     def negated(self) -> "Term":
         """Return the negative of the term."""
         imaginary = None if self.imaginary is None else self.imaginary.negated()
-        return Term(-self.top, self.bottom, self.shift, None, imaginary)
+        return Term(-self.num, self.den, self.shift, None, imaginary)
 
     def parts(self) -> "tuple[Term, Term]":
         """The real part and the imaginary part."""
-        return Term(self.top, self.bottom, self.shift), self.imaginary or NOTHING
+        return Term(self.num, self.den, self.shift), self.imaginary or NOTHING
 
     def conjugate(self) -> "Term":
         """The complex conjugate, for a real variable."""
@@ -131,7 +131,7 @@ class Calculator:
 
     def weight(self, term: Term) -> int:
         """About the bits that a term holds."""
-        parts = term.top, term.bottom
+        parts = term.num, term.den
         return sum(int(part.length()) * (_bits(part) + _WORD_BITS) for part in parts)
 
     def is_constant(self, term: Term) -> bool:
@@ -162,9 +162,9 @@ class Calculator:
         conjugate = term.conjugate()
         return self.multiply(conjugate, self._real_reciprocal(self.multiply(term, conjugate)))
 
-    def divide(self, top: Term, bottom: Term) -> Term:
+    def divide(self, num: Term, den: Term) -> Term:
         """The quotient."""
-        return self.multiply(top, self.reciprocal(bottom))
+        return self.multiply(num, self.reciprocal(den))
 
     def power(self, base: Term, exponent: Term) -> Term:
         """A whole power of any term, or any power of a number."""
@@ -198,12 +198,12 @@ class Calculator:
         if not is_discrete:
             return _cancelled(term.ratio()[0](-X), term.ratio()[1](-X), 0)
         length = max(part.length() for part in term.ratio())
-        top, bottom = ([part[k] for k in reversed(range(length))] for part in term.ratio())
-        return _cancelled(fmpq_poly(top), fmpq_poly(bottom), 0)
+        num, den = ([part[k] for k in reversed(range(length))] for part in term.ratio())
+        return _cancelled(fmpq_poly(num), fmpq_poly(den), 0)
 
     def _real_total(self, terms: Sequence[Term]) -> Term:
         """Add the terms, joining neighbours in degree first."""
-        pending = sorted((term for term in terms if term.top), key=lambda term: term.shift)
+        pending = sorted((term for term in terms if term.num), key=lambda term: term.shift)
         while len(pending) > 1:
             sums = [self._add(a, b) for a, b in zip(pending[::2], pending[1::2], strict=False)]
             pending = sums + pending[2 * len(sums) :]
@@ -211,29 +211,29 @@ class Calculator:
 
     def _real_product(self, left: Term, right: Term) -> Term:
         shift = left.shift + right.shift
-        top = self._times(left.top, right.top, shift)
-        return _cancelled(top, self._times(left.bottom, right.bottom), shift)
+        num = self._times(left.num, right.num, shift)
+        return _cancelled(num, self._times(left.den, right.den), shift)
 
     def _real_reciprocal(self, term: Term) -> Term:
-        if not term.top:
+        if not term.num:
             raise DivisionError("division by zero")
-        return _cancelled(term.bottom, term.top.left_shift(term.shift), 0)
+        return _cancelled(term.den, term.num.left_shift(term.shift), 0)
 
     def _real_power(self, base: Term, count: int) -> Term:
-        for part, shift in ((base.top, base.shift), (base.bottom, 0)):
+        for part, shift in ((base.num, base.shift), (base.den, 0)):
             degree = max(part.degree(), 0)
             growth = _bits(part) + degree.bit_length()
             self.charge(count * (degree + shift), count * degree + 1, count * growth)
-        top = ONE if base.top is ONE else base.top**count
-        return _cancelled(top, base.bottom**count, base.shift * count)
+        num = ONE if base.num is ONE else base.num**count
+        return _cancelled(num, base.den**count, base.shift * count)
 
     def _add(self, low: Term, high: Term) -> Term:
-        first = self._times(low.top, high.bottom)
-        second = self._times(high.top, low.bottom).left_shift(high.shift - low.shift)
+        first = self._times(low.num, high.den)
+        second = self._times(high.num, low.den).left_shift(high.shift - low.shift)
         length = max(first.length(), second.length())
         if length > _FREE_SUM_LENGTH:
             self.spend(length * (_bits(first) + _bits(second) + _WORD_BITS) // _SUM_DISCOUNT)
-        return _cancelled(first + second, self._times(low.bottom, high.bottom), low.shift)
+        return _cancelled(first + second, self._times(low.den, high.den), low.shift)
 
     def _times(self, left: fmpq_poly, right: fmpq_poly, shift: int = 0) -> fmpq_poly:
         degree = left.degree() + right.degree()
@@ -261,11 +261,11 @@ def whole_exponent(exponent: fmpq | None) -> int:
 
 def term_bytes(term: Term) -> int:
     """The memory that a real term takes as an entry of a matrix, with its copies on the way."""
-    if not term.top:
+    if not term.num:
         return _BYTES_PER_COEFFICIENT
-    digits = term.top.length() * _bits(term.top) // 8
+    digits = term.num.length() * _bits(term.num) // 8
     return int(
-        _BYTES_PER_ENTRY + _BYTES_PER_COEFFICIENT * (term.shift + term.top.length()) + 2 * digits
+        _BYTES_PER_ENTRY + _BYTES_PER_COEFFICIENT * (term.shift + term.num.length()) + 2 * digits
     )
 
 
@@ -274,9 +274,9 @@ def _bits(polynomial: fmpq_poly) -> int:
     return max(int(polynomial.numer().height_bits() + polynomial.denom().bit_length()) - 2, 0)
 
 
-def _cancelled(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> Term:
-    if bottom is not ONE and bottom.degree() > 0:
-        top, bottom = lowest_terms(top, bottom)
-    if bottom is ONE or bottom.degree() > 0:
-        return Term(top, bottom, shift)
-    return Term(top if bottom == 1 else top / bottom[0], ONE, shift)
+def _cancelled(num: fmpq_poly, den: fmpq_poly, shift: int) -> Term:
+    if den is not ONE and den.degree() > 0:
+        num, den = lowest_terms(num, den)
+    if den is ONE or den.degree() > 0:
+        return Term(num, den, shift)
+    return Term(num if den == 1 else num / den[0], ONE, shift)

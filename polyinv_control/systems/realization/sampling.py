@@ -91,9 +91,9 @@ def _substituted(entry: fmpq_poly, point: Ratio, degree: int) -> fmpq_poly:
 
 def substituted_fraction(G: ExactFraction, point: Ratio, variable: Variable) -> ExactFraction:
     """Exact, for improper matrices too."""
-    (top, bottom), degree = G.least, max(G.degree, 0)
-    top = top.map(lambda entry: _substituted(entry, point, degree)).in_variable(variable)
-    return ExactFraction(top, _substituted(bottom, point, degree), G.signals).cancelled()
+    (num, den), degree = G.least, max(G.degree, 0)
+    num = num.map(lambda entry: _substituted(entry, point, degree)).in_variable(variable)
+    return ExactFraction(num, _substituted(den, point, degree), G.signals).cancelled()
 
 
 def substituted_model(model: Description, point: Ratio, variable: Variable) -> Description:
@@ -119,11 +119,11 @@ def held_fraction(G: ExactFraction, period: fmpq, method: str) -> tuple[ExactFra
     ]
 
     def total(digits: int) -> ExactFraction:
-        top, bottom = G.top.times(0), ONE
+        num, den = G.num.times(0), ONE
         for residues, modulus in fractions:
             own, poles = _transformed(residues, modulus, _step(modulus, period, digits))
-            top, bottom = top.times(poles) + own.times(bottom), bottom * poles
-        return ExactFraction(top.times(hold), bottom, G.signals)
+            num, den = num.times(poles) + own.times(den), den * poles
+        return ExactFraction(num.times(hold), den, G.signals)
 
     return _settled(total, G, period)
 
@@ -154,11 +154,11 @@ def held_model(model: Description, period: fmpq, method: str, digits: int) -> Re
     return Realization(applied(step, F**0), applied(driven, G), H, feedthrough)
 
 
-def _partial_fractions(bottom: fmpq_poly) -> Iterator[tuple[fmpq_poly, fmpq_poly]]:
-    """The denominator and the numerator of each term of 1 / bottom."""
-    for factor, power in bottom.factor()[1]:
+def _partial_fractions(den: fmpq_poly) -> Iterator[tuple[fmpq_poly, fmpq_poly]]:
+    """The denominator and the numerator of each term of 1 / den."""
+    for factor, power in den.factor()[1]:
         modulus = monic(fmpq_poly(factor)) ** power
-        yield modulus, exact_quotient(bottom, modulus).xgcd(modulus)[1]
+        yield modulus, exact_quotient(den, modulus).xgcd(modulus)[1]
 
 
 def _settled(
@@ -176,12 +176,12 @@ def _settled(
     decay = min(max([0, *decays]) * float(period), _LARGEST_GROWTH)
     while True:
         found, fine = sample(digits), sample(digits + _SPARE_DIGITS + int(decay / math.log(10)))
-        pairs = zip(*([x.bottom, *chain(*x.top.rows)] for x in (found, fine)), strict=True)
+        pairs = zip(*([x.den, *chain(*x.num.rows)] for x in (found, fine)), strict=True)
         if all(
             _agree(a, b, _FAINT) and _agree(a(X + 1), b(X + 1), _UNDERFLOWING) for a, b in pairs
         ):
             found = found.cancelled()
-            if not stable or is_stable(found.bottom, True):
+            if not stable or is_stable(found.den, True):
                 return found, digits
         digits *= 2
 
@@ -227,8 +227,8 @@ def _transformed(
     weights, divisor = fmpz_mat(rows[::-1]), poles.denom() * scale ** (size - 1)
 
     def numerator(residue: fmpq_poly) -> fmpq_poly:
-        top = residue.numer()
-        samples = fmpz_poly((weights * fmpz_mat([[top[k]] for k in range(size)])).entries())
+        num = residue.numer()
+        samples = fmpz_poly((weights * fmpz_mat([[num[k]] for k in range(size)])).entries())
         return fmpq_poly((poles.numer() * samples).right_shift(size), divisor * residue.denom())
 
     return residues.map(numerator), poles
@@ -252,8 +252,8 @@ def matched_fraction(G: ExactFraction, period: fmpq) -> ExactFraction:
         return total
 
     def matched(digits: int) -> ExactFraction:
-        top, bottom = (mapped(part, digits) for part in G.ratio(0, 0))
-        return ExactFraction(from_table([[top]]), bottom, G.signals)
+        num, den = (mapped(part, digits) for part in G.ratio(0, 0))
+        return ExactFraction(from_table([[num]]), den, G.signals)
 
     return _settled(matched, G, period)[0]
 

@@ -42,10 +42,7 @@ def unit_response(
     times, count = _times(G, timepts), G.shape[1]
     if kind == "impulse":
         rows = [
-            [
-                DelayedRatio(Quasi({t: X * x for t, x in top.terms.items()}), bottom)
-                for top, bottom in row
-            ]
+            [DelayedRatio(Quasi({t: X * x for t, x in num.terms.items()}), den) for num, den in row]
             for row in G.quasi.rows
         ]
         if not all(entry.is_proper for row in rows for entry in row):
@@ -148,11 +145,11 @@ def _checked(
     """What `read` takes from each entry's step response, with the shape (output, input, value)."""
     groups = defaultdict(list)
     for i, j in np.ndindex(len(rows), len(rows[0])):
-        groups[str(rows[i][j].bottom.terms)].append((i, j))
+        groups[str(rows[i][j].den.terms)].append((i, j))
     found, end = dict[tuple[int, int], Floats](), horizon * (1 + 4 * _JUST_AFTER)
     for places in groups.values():
         entries = [rows[i][j] for i, j in places]
-        unit = _own_unit(entries[0].bottom)
+        unit = _own_unit(entries[0].den)
         system = _realized([_in_unit(entry, unit) for entry in entries])
         gains = np.array(
             [np.abs(entry(np.array([1 + 1j, 4 + 9j]) / horizon)).min() for entry in entries]
@@ -170,29 +167,29 @@ def _checked(
     return np.array([[found[i, j] for j in range(len(row))] for i, row in enumerate(rows)])
 
 
-def _own_unit(bottom: Quasi) -> fmpq:
+def _own_unit(den: Quasi) -> fmpq:
     """A power of two near the mean time constant. In a far shorter unit, steps lose digits."""
-    first = bottom.first.right_shift(valuation(bottom.first))
+    first = den.first.right_shift(valuation(den.first))
     if first.degree() > 0:
         time, order = abs(first.leading_coefficient() / first[0]), int(first.degree())
     else:
-        time, order = max(bottom.terms) or fmpq(1), 1
+        time, order = max(den.terms) or fmpq(1), 1
     return fmpq(2) ** round((time.p.bit_length() - time.q.bit_length()) / order)
 
 
 def _in_unit(entry: DelayedRatio, unit: fmpq) -> DelayedRatio:
-    scale = 1 / entry.bottom.first(X / unit).leading_coefficient()
-    top, bottom = (
+    scale = 1 / entry.den.first(X / unit).leading_coefficient()
+    num, den = (
         Quasi({time / unit: x(X / unit) * scale for time, x in part.terms.items()})
         for part in entry
     )
-    return DelayedRatio(top, bottom)
+    return DelayedRatio(num, den)
 
 
 def _realized(entries: list[DelayedRatio]) -> DelaySystem:
     """Entries with one denominator share their states' equations and their steps."""
-    (_, first), *echoes = entries[0].bottom.terms.items()
-    steps = [(time, k, x) for k, entry in enumerate(entries) for time, x in entry.top.terms.items()]
+    (_, first), *echoes = entries[0].den.terms.items()
+    steps = [(time, k, x) for k, entry in enumerate(entries) for time, x in entry.num.terms.items()]
     inputs = [*(x for _, _, x in steps), *(-x for _, x in echoes), ONE]
     model = Description.of(from_table([[first]]), from_table([inputs]), None)
     with muted():  # the first term alone need not be a stable or a well-scaled system

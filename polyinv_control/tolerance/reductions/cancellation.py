@@ -22,11 +22,11 @@ def cancelled(
     The poles of a cluster in `at_one` are put exactly at 1. A step that would change the entry by
     more than `leeway`, relatively, is not made.
     """
-    top, bottom = ratio
-    is_coprime = sum(cluster.copies * degree for cluster, degree in degrees) >= bottom.degree()
-    if not top or (is_coprime and not at_one):
-        return lowest_terms(top, bottom)
-    poles, zeros = roots(bottom), roots(top)
+    num, den = ratio
+    is_coprime = sum(cluster.copies * degree for cluster, degree in degrees) >= den.degree()
+    if not num or (is_coprime and not at_one):
+        return lowest_terms(num, den)
+    poles, zeros = roots(den), roots(num)
     before = poles
     for cluster, degree in degrees:
         inside = _inside(poles, cluster)
@@ -48,8 +48,8 @@ def cancelled(
         if (poles[inside] != 1).any() and (np.abs(change - 1) <= leeway).all():
             poles = np.where(inside, 1, poles)
     if poles is before:
-        return lowest_terms(top, bottom)
-    gain = top.leading_coefficient() / bottom.leading_coefficient()
+        return lowest_terms(num, den)
+    gain = num.leading_coefficient() / den.leading_coefficient()
     return lowest_terms(_with_roots(zeros) * gain, _with_roots(poles))
 
 

@@ -29,7 +29,7 @@ from ...systems.description import Description
 from ...systems.realization.linearization import first_order_form
 from ...systems.response import evaluate
 from ..digits import are_floats, entries_of, is_long, looks_computed, polynomials_of, rounded_source
-from .second_opinion import Rival
+from .second_opinion import SecondOpinion
 
 _NOISE = 1e-12  # a sum this much smaller than its terms is taken for their rounding
 _FAR_BITS = 6  # noise brings k zeros in from infinity to about 2^(52/k) times the poles
@@ -40,9 +40,9 @@ _LARGE_CHANGE = fmpq(1, 10)
 # A coefficient within this many roundings of zero, beside the largest, may be a rounded zero.
 _RESIDUE_ROUNDINGS = 16
 # Coefficients move by up to this many ulps: more than rounding does, but far below real digits.
-_JOLT_ULPS = 1000
-# The number of whole moves from -_JOLT_ULPS to _JOLT_ULPS.
-_JOLT_CHOICES = 2001
+_PERTURBED_ULPS = 1000
+# The number of whole moves from -_PERTURBED_ULPS to _PERTURBED_ULPS.
+_PERTURBATIONS = 2001
 # The rank is probed this many decades on both sides of 1, to cover the usual time scales.
 _RANK_DECADES = 3
 # One probe with full rank settles the matter, so a few are enough.
@@ -117,11 +117,11 @@ class NoiseChecks:
             cause = "a pole is within rounding of cancelling against a zero, or against a copy"
         elif zeros and self._far_zeros:
             cause = "the system is within rounding of having other zeros, or a lower rank"
-        elif indices and self._has_rival and self._rival.has_other_indices:
+        elif indices and self._has_second_opinion and self._opinion.has_other_indices:
             cause = "the matrix is within rounding of having other indices or orders at infinity"
         elif entries and self._far_entry_zeros:
             cause = "an entry is within rounding of having fewer zeros"
-        elif stability and self._are_floats and self._rival.has_other_stability:
+        elif stability and self._are_floats and self._opinion.has_other_stability:
             cause = "a pole is within rounding of the boundary, so stability is in doubt"
         else:
             return False
@@ -145,12 +145,12 @@ class NoiseChecks:
         return self._is_fraction or are_floats(self.data)
 
     @property
-    def _has_rival(self) -> bool:
-        return self._rival.is_affordable and self._are_floats
+    def _has_second_opinion(self) -> bool:
+        return self._opinion.is_affordable and self._are_floats
 
     @cached_property
-    def _rival(self) -> Rival:
-        return Rival(self._system, by_entries=self._by_entries or self._is_fraction)
+    def _opinion(self) -> SecondOpinion:
+        return SecondOpinion(self._system, by_entries=self._by_entries or self._is_fraction)
 
     @cached_property
     def _may_have_far_poles(self) -> bool:
@@ -162,13 +162,15 @@ class NoiseChecks:
 
     @cached_property
     def _cancellation(self) -> bool:
-        if self._has_rival:
-            return self._rival.has_fewer_poles
+        if self._has_second_opinion:
+            return self._opinion.has_fewer_poles
         return _cancellation_is_noise(self._system)
 
     @cached_property
     def _lower_rank(self) -> bool:
-        return _rank_is_noise(self._system) or (self._has_rival and self._rival.has_lower_rank)
+        return _rank_is_noise(self._system) or (
+            self._has_second_opinion and self._opinion.has_lower_rank
+        )
 
     @cached_property
     def _far_zeros(self) -> bool:
@@ -177,12 +179,14 @@ class NoiseChecks:
             return False
         if system.shape[0] == system.shape[1] and _leading_term_is_noise(system.system_matrix):
             return True
-        return _rank_is_noise(system) or (self._has_rival and self._rival.has_other_zeros)
+        return _rank_is_noise(system) or (
+            self._has_second_opinion and self._opinion.has_other_zeros
+        )
 
     @cached_property
     def _far_entry_zeros(self) -> bool:
-        if self._has_rival:
-            return self._rival.has_lower_numerators
+        if self._has_second_opinion:
+            return self._opinion.has_lower_numerators
         return _numerator_is_noise(self._system)
 
 
@@ -212,49 +216,49 @@ def _leading_term_is_noise(matrix: ExactMatrix) -> bool:
     """Whether the determinant's leading coefficient changes when the last digits do."""
     if _is_clearly_proper(matrix) or not (det := determinant(matrix)):
         return False
-    change = determinant(_jolted(matrix))[det.degree()] / det.leading_coefficient() - 1
+    change = determinant(_perturbed(matrix))[det.degree()] / det.leading_coefficient() - 1
     return bool(abs(change) > _LARGE_CHANGE)
 
 
 def _numerator_is_noise(system: Description) -> bool:
     """Whether the gain of an entry with a far-off zero changes when the last digits do."""
     G = system.transfer
-    reach = root_bits(G.bottom) + _FAR_BITS
-    suspects = [p for p in np.ndindex(G.shape) if root_bits(G.top.entry(*p)) > reach]
-    if not suspects or G.bottom.degree() == 0:
+    reach = root_bits(G.den) + _FAR_BITS
+    suspects = [p for p in np.ndindex(G.shape) if root_bits(G.num.entry(*p)) > reach]
+    if not suspects or G.den.degree() == 0:
         return False
-    jolted = Description(*map(_jolted, system.parts))
-    if not jolted.det:
+    perturbed = Description(*map(_perturbed, system.parts))
+    if not perturbed.det:
         return False
 
     def gain(matrix: ExactFraction, place: tuple[int, ...]) -> tuple[int, fmpq]:
-        top, bottom = matrix.top.entry(*place), matrix.bottom
+        num, den = matrix.num.entry(*place), matrix.den
         return (
-            top.degree() - bottom.degree(),
-            top.leading_coefficient() / bottom.leading_coefficient(),
+            num.degree() - den.degree(),
+            num.leading_coefficient() / den.leading_coefficient(),
         )
 
-    pairs = ((gain(G, place), gain(jolted.transfer, place)) for place in suspects)
+    pairs = ((gain(G, place), gain(perturbed.transfer, place)) for place in suspects)
     return any(a[0] == b[0] and abs(b[1] / a[1] - 1) > _LARGE_CHANGE for a, b in pairs)
 
 
-def _jolted(matrix: ExactMatrix) -> ExactMatrix:
+def _perturbed(matrix: ExactMatrix) -> ExactMatrix:
     """Each long coefficient moved by some hundred ulps, or doubled if it is itself that small."""
     largest = np.abs(matrix.floats).max(axis=(1, 2), initial=0)
 
-    def jolt(power: int, value: fmpq) -> fmpq:
+    def perturb(power: int, value: fmpq) -> fmpq:
         if not is_long(value):
             return value
         number = nearest_float(value)
         if abs(number) < _RESIDUE_ROUNDINGS * EPSILON * largest[power]:
             return 2 * value
         # Equal numbers move alike, so that symmetries which the data really have are kept.
-        ulps = zlib.crc32(repr(abs(number)).encode()) % _JOLT_CHOICES - _JOLT_ULPS
+        ulps = zlib.crc32(repr(abs(number)).encode()) % _PERTURBATIONS - _PERTURBED_ULPS
         return read_number(number * (1 + ulps * EPSILON))
 
     return from_table(
         [
-            [fmpq_poly([jolt(*term) for term in enumerate(entry.coeffs())]) for entry in row]
+            [fmpq_poly([perturb(*term) for term in enumerate(entry.coeffs())]) for entry in row]
             for row in matrix.rows
         ],
         columns=matrix.shape[1],
@@ -265,7 +269,7 @@ def _rank_is_noise(system: Description) -> bool:
     """Whether the transfer matrix is within rounding of a lower normal rank."""
     if min(system.shape) < 2:
         return False
-    if (rank := normal_rank(system.transfer.top)) < 2:
+    if (rank := normal_rank(system.transfer.num)) < 2:
         return False
     points = np.exp(1j) * np.logspace(-_RANK_DECADES, _RANK_DECADES, _RANK_PROBES)
 
@@ -283,10 +287,10 @@ def _rank_is_noise(system: Description) -> bool:
     if (is_rounding := gains <= _RANK_ROUNDINGS * EPSILON).all() or gains.max() > DOUBTFUL_GAIN:
         return bool(is_rounding.all())
     # Poor coordinates magnify the noise, but it still moves when the last digits do.
-    jolted = Description(*map(_jolted, system.parts))
-    if not jolted.is_regular:
+    perturbed = Description(*map(_perturbed, system.parts))
+    if not perturbed.is_regular:
         return False
-    moves = np.abs(least_gains(jolted) - gains) > float(_LARGE_CHANGE) * gains
+    moves = np.abs(least_gains(perturbed) - gains) > float(_LARGE_CHANGE) * gains
     return bool((moves | is_rounding).all())
 
 

@@ -29,14 +29,14 @@ _CLOSE_BITS = 3  # zeros within 2^3 times the largest pole show in the response
 _BOUNDARY_ROUNDINGS = 4
 
 
-def _comparison(differs: Callable[["Rival"], bool]) -> cached_property[bool]:
+def _comparison(differs: Callable[["SecondOpinion"], bool]) -> cached_property[bool]:
     """A model that has no answer so near to its data differs too."""
 
     @wraps(differs)
-    def compare(rival: "Rival") -> bool:
+    def compare(opinion: "SecondOpinion") -> bool:
         try:
             with muted():
-                return differs(rival)
+                return differs(opinion)
         except SingularMatrixError:
             return True
         except RangeError:  # floats cannot hold the model, so they did not compute it
@@ -45,7 +45,7 @@ def _comparison(differs: Callable[["Rival"], bool]) -> cached_property[bool]:
     return cached_property(compare)
 
 
-class Rival:
+class SecondOpinion:
     """The system if its last digits were noise; `by_entries` for a transfer matrix."""
 
     def __init__(self, system: Description, *, by_entries: bool) -> None:
@@ -80,18 +80,18 @@ class Rival:
     @_comparison
     def has_lower_numerators(self) -> bool:
         G = self._system.transfer
-        reach = root_bits(G.bottom) + _CLOSE_BITS
+        reach = root_bits(G.den) + _CLOSE_BITS
         # Trimming every entry of a large matrix is slow, and only far zeros are ever trimmed.
         is_many = G.shape[0] * G.shape[1] > _FEW_ENTRIES
         return any(
             self._model.entry(*place).numerator.degree() < G.ratio(*place).numerator.degree()
             for place in np.ndindex(G.shape)
-            if not is_many or root_bits(G.top.entry(*place)) > reach
+            if not is_many or root_bits(G.num.entry(*place)) > reach
         )
 
     @_comparison
     def has_lower_rank(self) -> bool:
-        return self._structure.normal_rank < normal_rank(self._system.transfer.top)
+        return self._structure.normal_rank < normal_rank(self._system.transfer.num)
 
     @_comparison
     def has_other_zeros(self) -> bool:

@@ -29,22 +29,24 @@ def warn_of_noise_in_range(
     """Run the checks of a numeric system, in each stable interval and at a few other values."""
     parts = x.model.parts if isinstance(x, System) else (x,)
     data = [
-        fmpq_poly([fmpq(value, entry.bottom.leading_coefficient()) for value in side.coeffs()])
+        fmpq_poly([fmpq(value, entry.den.leading_coefficient()) for value in side.coeffs()])
         for part in parts
         for entry in part.entries
-        for side in (entry.top, entry.bottom)
+        for side in (entry.num, entry.den)
     ]
     if not looks_computed(data):
         return
     if isinstance(x, SymbolicMatrix):
         is_A = x.is_polynomial and not x.is_transfer
         x = System.of_parts(x, None, None, None) if is_A else System.of_transfer(x)
-    x = replace(x, model=x.model.in_ring(x.ring.with_cancelled(())))  # they have had their warning
+    x = replace(
+        x, model=x.model.in_domain(x.domain.with_cancelled(()))
+    )  # they have had their warning
     inner = [low + _SHARE * (high - low) for low, high in intervals if high - low < float("inf")]
     for value in (*inner, *_TRIALS):
-        number = x.ring.number(read_number(float(f"{value:.4g}")))
+        number = x.domain.number(read_number(float(f"{value:.4g}")))
         with suppress(SingularMatrixError):
-            system = simplest(x.substituted(Substitution(x.ring, {x.parameters[0].name: number})))
+            system = simplest(x.substituted(Substitution(x.domain, {x.parameters[0].name: number})))
             checks = NoiseChecks(system.model, x.is_fraction, data=data)
             if checks.warn(cancellation=x.is_fraction, stability=True, advice=_ADVICE):
                 return

@@ -19,12 +19,12 @@ from polyinv_control.inversion.methods import interpolation
 from polyinv_control.inversion.modular import primes as prime_choice
 from polyinv_control.inversion.modular.integers import IntegerProblem
 from polyinv_control.inversion.problem import Problem
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 
 def first_field(A):
     """The first prime that `A`'s degrees lead to, and its evaluation points."""
-    plan = interpolation.Plan.of(IntegerProblem.of(Problem(core_of(A))))
+    plan = interpolation.Plan.of(IntegerProblem.of(Problem(unwrap(A))))
     prime = int(prime_choice.choose_primes(1, terms=32, order=plan.points)[0])
     _, root, offset = interpolation.field_of(prime, plan.points)
     return prime, [offset * pow(root, k, prime) % prime for k in range(plan.points)]
@@ -89,8 +89,8 @@ def test_tiny_primes_where_every_accident_is_common(seed):
     B, C = random_polymatrix(rng, 4, 2, 1, size=20), random_polymatrix(rng, 1, 4, 0, size=20)
     adj, det = sympy_adj_det(A)
     for problem, numerator in (
-        (Problem(core_of(A)), adj),
-        (Problem(*map(core_of, (A, B, C))), C.to_sympy() * adj * B.to_sympy()),
+        (Problem(unwrap(A)), adj),
+        (Problem(*map(unwrap, (A, B, C))), C.to_sympy() * adj * B.to_sympy()),
     ):
         integers = IntegerProblem.of(problem)
         plan = interpolation.Plan.of(integers)
@@ -107,7 +107,7 @@ def test_the_bound_holds_where_it_is_attained():
     for scale in (1, 2**20 - 1, 3**30):
         assert abs(pc.det(H * scale, method="interpolation").as_expr()) == (4 * scale) ** 16
     A = pc.PolyMatrix.from_coefficients([0 * H] * 5 + [H * 12345])
-    bits = IntegerProblem.of(Problem(core_of(A))).modulus_bits()
+    bits = IntegerProblem.of(Problem(unwrap(A))).modulus_bits()
     assert 1 < bits - 16 * math.log2(4 * 12345) < 2.5
 
 
@@ -117,7 +117,7 @@ def test_the_bound_exceeds_every_coefficient(seed):
     A = pc.PolyMatrix.from_coefficients(rng.integers(seed % 2 - 1, 2, (8, 3, 3)) * 999)
     adj, det = pc.adj_det(A, method="gauss-jordan")
     largest = max(np.abs(adj.coefficients()).max(), float(det.max_norm()), 1)
-    assert IntegerProblem.of(Problem(core_of(A))).modulus_bits() > math.log2(2 * largest)
+    assert IntegerProblem.of(Problem(unwrap(A))).modulus_bits() > math.log2(2 * largest)
 
 
 @pytest.mark.parametrize("kind", ["dense", "decimal", "fractional", "tiny", "many-primes", "ties"])
@@ -134,7 +134,7 @@ def test_packed_results_round_correctly(kind):
         coefficients = (whole * 11**130 + 1) * Fraction(1, 10**135)
     A = pc.PolyMatrix.from_coefficients(coefficients)
     adj, _ = pc.adj_det(A, method="interpolation")
-    assert core_of(adj).packed is not None
+    assert unwrap(adj).packed is not None
     expected, _ = pc.adj_det(A, method="gauss-jordan")
     rounded = np.zeros_like(adj.coefficients())
     for i, j in np.ndindex(adj.shape):

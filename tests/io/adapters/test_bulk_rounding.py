@@ -21,7 +21,7 @@ from polyinv_control.algebra.matrices.packing import LIMB_BITS, LimbArray, to_li
 from polyinv_control.io.adapters import response_check
 from polyinv_control.io.adapters.coefficients import RoundedEntries
 from polyinv_control.io.adapters.to_control import rounded_transfer_function
-from polyinv_control.models.value import core_of, cover
+from polyinv_control.models.value import unwrap, wrap
 
 PRIME = proving_prime(fmpq_poly([1, 1]))
 
@@ -67,7 +67,7 @@ def quiet_tf(G):
 def assert_correctly_rounded(G):
     T = quiet_tf(G)
     for i, j in np.ndindex(G.shape):
-        top, bottom = exact_entry(G.top.entry(i, j), G.bottom)
+        top, bottom = exact_entry(G.num.entry(i, j), G.den)
         shift = Fraction(T.den_array[i, j][0])
         assert math.frexp(shift)[0] == 0.5
         assert shift == 1 or not all(1e-307 < abs(x) < 1e308 for x in top + bottom if x)
@@ -105,7 +105,7 @@ def test_planted_factors_and_scaled_rows(seed, packed):
     T = assert_correctly_rounded(G)
     assert G.coprime[1].tolist() == [True, True, False, True]
     assert G.coprime[0].tolist() == [False, False, False, True]
-    assert pc.rational(T) == pc.rational(pickle.loads(pickle.dumps(T))) == cover(G)
+    assert pc.rational(T) == pc.rational(pickle.loads(pickle.dumps(T))) == wrap(G)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -140,14 +140,14 @@ def test_a_factor_of_all_entries_leaves_the_least_denominator():
 def test_an_inverse_goes_there_and_back_without_building_its_entries():
     integers = np.random.default_rng(0).integers(-9, 10, (6, 10, 10))
     inverse = pc.inv(pc.PolyMatrix.from_coefficients(integers), method="interpolation")
-    G = core_of(inverse)
-    assert isinstance(G.top.packed, LimbArray)
+    G = unwrap(inverse)
+    assert isinstance(G.num.packed, LimbArray)
     T = inverse.to_tf()
-    back = core_of(pc.rational(T))
+    back = unwrap(pc.rational(T))
     assert not G.known
-    assert all("rows" not in vars(top) for top in (G.top, G.least[0], back.top))
-    assert cover(back) == inverse
-    corner = [float(x) for x in exact_entry(G.top.entry(9, 0), G.bottom)[0]]
+    assert all("rows" not in vars(top) for top in (G.num, G.least[0], back.num))
+    assert wrap(back) == inverse
+    corner = [float(x) for x in exact_entry(G.num.entry(9, 0), G.den)[0]]
     assert T.num_array[9, 0].tolist() == corner
     T.den_array[0, 0][1] += 1
     assert T.den_array[0, 0][1] != T.den_array[0, 1][1]

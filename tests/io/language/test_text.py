@@ -8,7 +8,7 @@ from oracles import s
 from strategies import PIECES, polymatrices
 
 import polyinv_control as pc
-from polyinv_control.models.value import core_of, cover
+from polyinv_control.models.value import unwrap, wrap
 
 HALF = sympy.Rational(1, 2)
 
@@ -159,10 +159,10 @@ def test_real_sizes_are_far_below_the_limits():
 
 @given(polymatrices(), polymatrices((1, 1)))
 def test_print_then_parse_is_the_identity(A, denominator):
-    assert pc.polymatrix(core_of(A).write(whole=True)) == A
+    assert pc.polymatrix(unwrap(A).write(whole=True)) == A
     if denominator.degree >= 0:
-        G = A * pc.inv(cover(core_of(denominator).in_variable(core_of(A).variable)))
-        assert pc.rational(core_of(G).write(whole=True)) == G
+        G = A * pc.inv(wrap(unwrap(denominator).in_variable(unwrap(A).variable)))
+        assert pc.rational(unwrap(G).write(whole=True)) == G
         assert "…" in repr(G) or pc.rational(repr(G)) == G
 
 
@@ -175,5 +175,5 @@ def test_arbitrary_text_raises_only_our_errors(text):
         assert str(error).startswith("G")
     else:
         # A name such as e is a variable only where it is declared, and printing declares nothing.
-        declaration = f"syms {core_of(G).variable.shown}\n" if "syms " in text else ""
-        assert pc.rational(declaration + core_of(G).write(whole=True)) == G
+        declaration = f"syms {unwrap(G).variable.shown}\n" if "syms " in text else ""
+        assert pc.rational(declaration + unwrap(G).write(whole=True)) == G

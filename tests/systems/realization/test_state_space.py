@@ -8,7 +8,7 @@ from oracles import random_polymatrix, random_unimodular, response_error, shared
 from shared_data import MODELS, build
 
 import polyinv_control as pc
-from polyinv_control.models.value import core_of
+from polyinv_control.models.value import unwrap
 
 
 def boundary(system, count=150):
@@ -24,7 +24,7 @@ def test_state_space_of_shared_models(record):
     points = boundary(system)
     expected = system(points, squeeze=False)
     minimal = system.minreal()
-    for model in {id(core_of(m).model): m for m in (system, minimal)}.values():
+    for model in {id(unwrap(m).model): m for m in (system, minimal)}.values():
         realization = model.to_ss()
         assert response_error(realization(points, squeeze=False), expected) < 1e-8
         assert realization.dt == system.dt

@@ -21,7 +21,7 @@ from ....errors import InputError, MissingExtraError, PolyinvError
 from . import elements
 from .hdf5 import check_heaps, check_nodes, numbers_of_node, shape_of_node
 from .objects import SYSTEM_CLASSES
-from .stored import Stored
+from .stored import Kind, Stored
 from .values import fields_of
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"

@@ -104,8 +104,8 @@ def _zeros_and_poles(fields: dict[str, Any], variable: Variable) -> ExactFractio
     )
     ratios: list[list[Ratio]] = [[] for _ in gains]
     for i, j in np.ndindex(gains.shape):
-        top = with_roots(zeros[i, j]) * read_number(gains[i, j])
-        ratios[i].append(lowest_terms(top, with_roots(poles[i, j])))
+        num = with_roots(zeros[i, j]) * read_number(gains[i, j])
+        ratios[i].append(lowest_terms(num, with_roots(poles[i, j])))
     return from_ratios(ratios, variable)
 
 

@@ -66,18 +66,18 @@ def cells_of(array: Any, name: str) -> Array:
 
 def fraction_of(num: Any, den: Any, variable: Variable) -> ExactFraction:
     """From rows of coefficients, or from cell arrays of them as MATLAB's tfdata gives."""
-    tops, bottoms = cells_of(num, "num"), cells_of(den, "den")
-    if tops.shape != bottoms.shape:
-        raise InputError(f"mismatched shapes: num is {tops.shape}, but den is {bottoms.shape}")
-    ratios: list[list[Ratio]] = [[] for _ in tops]
-    for i, j in np.ndindex(tops.shape):
-        top, bottom = (
+    nums, dens = cells_of(num, "num"), cells_of(den, "den")
+    if nums.shape != dens.shape:
+        raise InputError(f"mismatched shapes: num is {nums.shape}, but den is {dens.shape}")
+    ratios: list[list[Ratio]] = [[] for _ in nums]
+    for i, j in np.ndindex(nums.shape):
+        num, den = (
             read_polynomial(_coefficients(part[i, j]), entry_name(name, i, j))
-            for part, name in ((tops, "num"), (bottoms, "den"))
+            for part, name in ((nums, "num"), (dens, "den"))
         )
-        if not bottom:
+        if not den:
             raise InputError(f"{entry_name('den', i, j)} is zero")
-        ratios[i].append(lowest_terms(top, bottom))
+        ratios[i].append(lowest_terms(num, den))
     return from_ratios(ratios, variable)
 
 

@@ -25,8 +25,8 @@ def evaluate(
         script = program.run(Scope())
         if not is_state_space(script):
             return script
-    ring = mentions.ring(is_state_space=no_variable or not mentions.takes_lone_name)
-    script = program.run(Scope(ring=ring))
+    domain = mentions.domain(is_state_space=no_variable or not mentions.takes_lone_name)
+    script = program.run(Scope(domain=domain))
     if mentions.settled.symbol is None and script.symbol not in (None, "s", "z"):
         tokens = (token for own in program.statements for token in own)
         script.guessed = next(token for token in tokens if token.text == script.symbol)

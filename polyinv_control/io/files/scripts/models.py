@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....algebra.matrices.exact_matrix import ExactMatrix
-from ....algebra.unification import is_polynomial, ring_of
+from ....algebra.unification import domain_of, is_polynomial
 from ....aliases import Array, Shape
 from ....caching import cached_property
 from ....errors import InputError, PolyinvError, muted, warn
@@ -20,7 +20,7 @@ from ...language.script import Program, Script
 from ...language.statements import LABEL_SETTINGS, TIME_SETTINGS, read_labels
 from ..delay_fields import delay_key, with_delay_fields
 from ..meaning import Contents, interpret
-from ..request import Reading, Request, Roles, Unsettled, labelled, spelled
+from ..request import Reading, Request, Roles, Unsettled, as_argument, labelled
 from ..roles import NOTHING, Form, is_role
 from .evaluation import evaluate, program_of
 from .lineage import Lineages
@@ -80,7 +80,7 @@ class Builder:
             role: script.matrix(x, name or role if role == "G" else role, quotients=role == "G")
             for role, x in grids.items()
         }
-        if not (has_states or is_system or ring_of(G := matrices["G"]).lags) and is_polynomial(G):
+        if not (has_states or is_system or domain_of(G := matrices["G"]).lags) and is_polynomial(G):
             matrices = {"A": G}
         roles = {role: role for role in matrices}
         contents = Contents(
@@ -130,10 +130,10 @@ class Builder:
         def quotient(names: Sequence[str]) -> Any:
             if len(names) == 1:
                 return script.matrix(grids[names[0]], names[0])
-            calculator, (top, bottom) = script.context.calculator, map(grids.__getitem__, names)
+            calculator, (num, den) = script.context.calculator, map(grids.__getitem__, names)
             with script.blaming(own[names[0]].offset):
-                if is_scalar(bottom) and not calculator.is_constant(bottom[0][0]):
-                    G: Value = calculator.solve(bottom, top)
+                if is_scalar(den) and not calculator.is_constant(den[0][0]):
+                    G: Value = calculator.solve(den, num)
                 else:
                     G = construct(replace(script.context), "tf", [script.values[x] for x in names])
             return script.matrix(as_grid(script.context, G), "G")
@@ -249,7 +249,7 @@ class Builder:
             else:
                 continue
             if stated is None and not is_known:
-                hint = spelled(form.renamed | {role: NOTHING})
+                hint = as_argument(form.renamed | {role: NOTHING})
                 warn(
                     f"line {self.workspace.line(definition)}: {roles[role]} {doubt}, so it was "
                     f"left out of the model. Settle this with {hint}",
@@ -277,7 +277,7 @@ class Builder:
                     warn(
                         f"{name} has another value in line {line}; that of line "
                         f"{self.workspace.line(definition)} was taken. "
-                        f"For the model as it is in a line, pass {spelled({'sys': str(line)})}",
+                        f"For the model as it is in a line, pass {as_argument({'sys': str(line)})}",
                         UserWarning,
                     )
                     return

@@ -141,7 +141,7 @@ def _forms_by_use(builder: Builder, arrays: Mapping[str, Definition]) -> Iterato
 
 
 def _fractions_by_use(builder: Builder, names: Mapping[str, Definition]) -> Iterator[Form]:
-    """As step(top, bottom) shows them."""
+    """As step(num, den) shows them."""
     for pair in builder.uses.denominators.items():
         own = [builder.lineages[x] for x in pair]
         is_numbers = not any(x.is_after_system for x in own) and own[1].is_matrix

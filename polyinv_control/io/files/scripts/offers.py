@@ -2,7 +2,7 @@
 
 from ....errors import warn
 from ..plant_choice import USUAL_MATRICES, Candidate, rank_of
-from ..request import Reading, Roles, Unsettled, spelled
+from ..request import Reading, Roles, Unsettled, as_argument
 from ..roles import NOTHING
 from .evaluation import require_known
 from .models import Builder
@@ -111,7 +111,7 @@ class Offers:
 
     def _noted(self, origin: object, label: str, names: Roles, reading: Reading) -> Reading:
         if origin in self.notes:
-            hints = map(spelled, filter(None, (names, self.instead.get(origin))))
+            hints = map(as_argument, filter(None, (names, self.instead.get(origin))))
             warn(
                 f"{label} was taken as the model; {self.notes[origin]}. Settle this with names=, "
                 f"as in {' or '.join(hints)}",

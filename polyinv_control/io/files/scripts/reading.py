@@ -10,7 +10,7 @@ from ...language.statements import BARE, LABEL_SETTINGS, TIME_SETTINGS
 from ...language.tokens import Source
 from ..meaning import unsettled
 from ..plant_choice import choose
-from ..request import Reading, Request, Roles, Unsettled, spelled
+from ..request import Reading, Request, Roles, Unsettled, as_argument
 from ..roles import IDENTITY, NOTHING, is_role, stated_form, usual_forms
 from .lineage import Lineages
 from .models import Builder
@@ -54,7 +54,7 @@ def read_script_file(text: str, request: Request, dialect: Dialect, *, may_guess
     if form and not search.matrices(end):
         warn(
             f"{form} were taken as the matrices of state space. Settle this with names=, as in "
-            f"{spelled(form.roles)} or {spelled({'sys': 'G'})}",
+            f"{as_argument(form.roles)} or {as_argument({'sys': 'G'})}",
             UserWarning,
         )
         return builder.form(form, state, end, form.roles)

@@ -138,8 +138,8 @@ class Search:
         has_all = all(set(x.definitions) <= set(needed) for x in forms)
         own = self._lineages[G]
         # A constant matrix yields only to a call such as tf, and a number to any system.
-        rivals = [x for x in self.systems if self._lineages[x].is_called or not own.is_matrix]
-        return G if has_all and (own.is_system or forms or not rivals) else None
+        alternatives = [x for x in self.systems if self._lineages[x].is_called or not own.is_matrix]
+        return G if has_all and (own.is_system or forms or not alternatives) else None
 
     def _is_last_word(self, definition: Definition) -> bool:
         """Whether no later statement improves on a system, or replaces it before any use."""
@@ -269,8 +269,8 @@ class Search:
                 if is_doubtful and not self._workspace.is_plain:
                     self._note_part(whole, min(parts, key=lambda x: rank_of(x.name)))
             elif parts and not any(token.text == "exp" for token in whole.tokens):
-                is_rival = rank == best or (is_only_use and best > USUAL_MATRICES)
-                is_product = len(parts) > 1 and is_rival and not dropped & set(parts)
+                is_alternative = rank == best or (is_only_use and best > USUAL_MATRICES)
+                is_product = len(parts) > 1 and is_alternative and not dropped & set(parts)
                 if not is_product and present & set(parts):
                     dropped.add(whole)
         return [x for x in plants if x not in dropped]

@@ -21,12 +21,12 @@ def is_state_space(form: Form, script: Script) -> bool:
     is_said = script.symbol in (None, "s", "z") or script.context.has_systems
     if is_said or script.guessed or is_as_saved(script):
         return False
-    if not (A := script.grid(form.anchor)) or script.context.calculator.ring.lags:
+    if not (A := script.grid(form.anchor)) or script.context.calculator.domain.lags:
         return False
     ratios = [[term.ratio() for term in row] for row in A]
-    if any(bottom.degree() > 0 for row in ratios for _, bottom in row):
+    if any(den.degree() > 0 for row in ratios for _, den in row):
         return bool(script.declared)
-    degrees = [max(top.degree() for top, _ in row) for row in ratios]
+    degrees = [max(num.degree() for num, _ in row) for row in ratios]
     diagonal = [row[k][0] for k, row in enumerate(ratios) if k < len(row)]
     own = [entry for entry in diagonal if entry.degree() > 0]
     if max(degrees) <= 0:
