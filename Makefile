@@ -3,16 +3,26 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --only-binary :all: --editable
 
-.PHONY: demo test lint docs bench
+.PHONY: demo quick test lint docs bench
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/mechanism.py
 
 # The two workers fill two cores, so more threads in BLAS would only spin. Many tests start
 # an interpreter, which without stored bytecode would compile the package each time.
+PYTEST = OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist worksteal
+
 test: $(VENV)/.dev
-	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
-		$(BIN)/python -m pytest --quiet --numprocesses 2 --dist worksteal
+	$(PYTEST)
+
+# None of these starts MPI, tunes a loop or reads a large model.
+quick: $(VENV)/.dev
+	$(PYTEST) tests/models tests/io/language tests/io/equations tests/io/adapters \
+		tests/io/files/test_files.py tests/io/files/test_scripts.py tests/systems/responses \
+		tests/systems/test_stable_range.py tests/analysis/test_structure.py \
+		tests/api/test_loops.py tests/api/test_transfer_functions.py \
+		tests/compatibility/test_interface.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
