@@ -53,7 +53,7 @@ def test_code_blocks(page, tmp_path, monkeypatch):
         elif language == "console":
             run_console(block)
         else:
-            assert language == "sh"
+            assert language in ("sh", "text")
             for target in re.findall(r"^make (\w+)", block, re.MULTILINE):
                 assert f"\n{target}:" in (ROOT / "Makefile").read_text()
 
@@ -82,3 +82,11 @@ def test_the_manual_shows_how_to_call_every_function():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     functions = {name for name in pc.__all__ if inspect.isfunction(getattr(pc, name))}
     assert functions <= set(re.findall(r"\bpc\.(\w+)[(`]", manual))
+
+
+@pytest.mark.parametrize("page", ["architecture.md", "internals.md"])
+def test_the_files_that_a_page_names_exist(page):
+    files = [str(x) for top in ("polyinv_control", "tests") for x in (ROOT / top).glob("**")]
+    files += map(str, [*ROOT.glob("polyinv_control/**/*.py"), *ROOT.glob("tests/**/*.py")])
+    for name in re.findall(r"`([\w/]+(?:\.py|/))`", (ROOT / "docs" / page).read_text("utf-8")):
+        assert any(x.replace("\\", "/").endswith("/" + name.rstrip("/")) for x in files), name
