@@ -88,12 +88,12 @@ def placed(error: PolyinvError, place: str) -> PolyinvError:
     return type(error)(f"{place}: {error}")
 
 
-def lacking_rational(delay: str, question: str = "this") -> DelaysError:
-    """The error for a question that has no answer yet for a model with this dead time."""
+def lacking_rational(delay: str, question: str, *, is_system: bool) -> DelaysError:
+    """The error for a question that has no answer for a model with this dead time."""
+    way_out = "the system's own pade(order)" if is_system else "rational(G).pade(order)"
     return DelaysError(
-        f"{question} needs a rational model, but there is a delay of {delay}; "
-        "rational(G).pade(order) gives one, which has to_ss() and to_tf(). The methods "
-        "step_response and forced_response use the true delays"
+        f"{question} needs a rational model, but there is a delay of {delay}; {way_out} gives one, "
+        "which has to_ss() and to_tf(). Responses from rest use the true delays"
     )
 
 

@@ -62,6 +62,12 @@ def delayed(G: AnyMatrix, lengths: AnyMatrix, *, in_samples: bool = False) -> An
     return narrowed(replace(G, domain=domain, rows=rows, is_transfer=True))
 
 
+def before_delays(matrix: SymbolicMatrix) -> SymbolicMatrix:
+    """The terms of a polynomial matrix that have no dead time."""
+    late = dict.fromkeys(matrix.domain.lag_indices, 0)
+    return matrix.map(lambda entry: Quotient.of(entry.num.subs(late), entry.den))
+
+
 def whole_samples(time: Any, period: fmpq) -> int:
     """A delay in discrete time."""
     exact = time.get((), fmpq(0)) / period

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, cast
 
 import control
@@ -104,6 +105,8 @@ def rational(
     [1/(s - 1), 2]
     """
     G = read({"G": x}, parameters, variable)[0].transfer()
+    if isinstance(x, str) and isinstance(delay, str) and re.search(rf"\b{re.escape(delay)} *=", x):
+        raise InputError(f"delay= does not know the text's constants; write exp(-{delay} s) in it")
     G = G.with_settings(dt, inputs=inputs, outputs=outputs, name=name)
     return cast(RationalMatrix, wrap(G if delay is None else with_delays(G, delay)))
 

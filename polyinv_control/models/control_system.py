@@ -12,8 +12,6 @@ from ..systems.system import System
 from .control_keywords import add_control_keywords
 from .linear_system import LinearSystem
 from .python_control import answer_as_control_expects
-from .signatures import Names
-from .value import wrap
 
 
 class ControlSystem(LinearSystem, control.LTI):  # type: ignore[misc]
@@ -92,34 +90,3 @@ class ControlSystem(LinearSystem, control.LTI):  # type: ignore[misc]
         """
         gain: np.ndarray = self(int(bool(self.dt)), None, warn_infinite).real
         return gain
-
-    def update_names(
-        self,
-        *,
-        name: str | None = None,
-        inputs: Names = None,
-        outputs: Names = None,
-        **others: None,
-    ) -> None:
-        """Rename the system in place, as `control.series` and its kin do to their result.
-
-        Parameters
-        ----------
-        name : str, optional
-            The name of the system.
-        inputs, outputs : list of str, optional
-            The names of the signals.
-        others
-            Any other keyword is an error, because there are no named states.
-
-        Returns
-        -------
-        None
-        """
-        if others:
-            raise InputTypeError(
-                f"a {type(self).__name__} has a name, inputs and outputs, but no {min(others)}"
-            )
-        signals = self._core.signals.renamed(self.shape, inputs, outputs, name)
-        if signals != self._core.signals:
-            self.__dict__.update(vars(wrap(self._core.labelled(signals))))

@@ -10,7 +10,7 @@ from ..algebra.matrices.exact_fraction import ExactFraction
 from ..algebra.matrices.signals import Signals
 from ..algebra.symbolic.quotient import degree
 from ..algebra.unification import parameters_of
-from ..errors import lacking_values
+from ..errors import InputTypeError, lacking_values
 from ..systems.delay_poles import corner_roots
 from ..systems.system import System
 from .bandwidth import first_drop
@@ -18,7 +18,7 @@ from .connections import system_loop
 from .loops import closed_loop, connection
 from .operators import joined
 from .reader import read
-from .signatures import SystemLike
+from .signatures import Names, SystemLike
 from .system_questions import SystemQuestions
 from .value import wrap
 
@@ -122,6 +122,37 @@ class LinearSystem(SystemQuestions):
         signals = self._core.signals
         renamed = Signals.read(self.shape, signals.inputs, signals.outputs, name)
         return cast(Self, wrap(self._core.labelled(renamed)))
+
+    def update_names(
+        self,
+        *,
+        name: str | None = None,
+        inputs: Names = None,
+        outputs: Names = None,
+        **others: None,
+    ) -> None:
+        """Rename the system in place, as `control.series` and its kin do to their result.
+
+        Parameters
+        ----------
+        name : str, optional
+            The name of the system.
+        inputs, outputs : list of str, optional
+            The names of the signals.
+        others
+            Any other keyword is an error, because there are no named states.
+
+        Returns
+        -------
+        None
+        """
+        if others:
+            raise InputTypeError(
+                f"a {type(self).__name__} has a name, inputs and outputs, but no {min(others)}"
+            )
+        signals = self._core.signals.renamed(self.shape, inputs, outputs, name)
+        if signals != self._core.signals:
+            self.__dict__.update(vars(wrap(self._core.labelled(signals))))
 
     def bandwidth(self, dbdrop: float = -3) -> float:
         """Find the first frequency at which the gain has dropped from its steady-state value.

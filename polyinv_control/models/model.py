@@ -9,13 +9,15 @@ from typing import Any, Self, cast
 import numpy as np
 import sympy
 
-from ..algebra.dead_times import pade
+from ..algebra.dead_times import before_delays, pade
 from ..algebra.symbolic.symbolic_matrix import lifted
 from ..algebra.unification import parameters_of
 from ..errors import InputError, InputTypeError
+from ..inversion.symbolic.blockwise import is_regular
 from ..io.adapters.parameter_values import parameter_name, substitute
 from ..systems.clearing import polynomial_parts
 from ..systems.description import Description
+from ..systems.lost_modes import noting_cancellation
 from ..systems.system import System, simplest
 from .connections import in_lowest_terms
 from .operators import Operand
@@ -156,8 +158,12 @@ class WithDelays(Model):
         core = self._core
         if not isinstance(core, System):
             return cast(Model, wrap(pade(core, order)))
-        if core.is_fraction:
-            return cast(Model, wrap(System.of_transfer(pade(core.transfer(), order))))
+        # A dead time that is a factor of det A has no roots, but its approximant has unstable ones.
+        is_delayed = core.domain.lags and not is_regular(before_delays(core.model.A))
+        if core.is_fraction or is_delayed:
+            model = core.model if core.is_fraction else noting_cancellation(core.model)
+            G = pade(replace(core, model=model).transfer(), order)
+            return cast(Model, wrap(System.of_transfer(G)))
         model = Description.of(*polynomial_parts(*(pade(x, order) for x in core.model.parts)))
         if model.A.shape == core.model.A.shape:
             model = replace(model, unknowns=core.model.unknowns)

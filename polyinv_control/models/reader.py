@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations
 from typing import Any, cast
 
@@ -119,6 +120,13 @@ def read(
     literals = [leaf for leaf in leaves if isinstance(leaf.core, Literal)]
     finished = [leaf.core for leaf in leaves if not isinstance(leaf.core, Literal)]
     mentions = [leaf.core.mentions for leaf in literals]
+    if len(finished) > 1 and any(leaf.has_states for leaf in leaves):
+        # A system goes with any usual name of the variable.
+        common = reduce(Variable.connect, (core.variable for core in finished))
+        for leaf in leaves:
+            if not isinstance(leaf.core, Literal) and leaf.core.variable.clashes(common):
+                leaf.core = leaf.core.in_variable(common)
+        finished = [leaf.core for leaf in leaves if not isinstance(leaf.core, Literal)]
     is_stated = not (parameters is variable is None)
     scope = Scope() if shares_constants else None
     if is_stated or _has_parameters(mentions, finished, connects, is_state_space, shares_constants):

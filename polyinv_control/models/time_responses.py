@@ -133,7 +133,9 @@ class TimeResponses(Model):
             return cast(
                 SingularResponse, responses.forced_response(G, self._names(), timepts, inputs)
             )
-        setting = self._for_response("forced_response")
+        setting = self._for_response(
+            "forced_response" + " from initial_state" * (initial_state is not None)
+        )
         return response_data.forced_response(*setting, timepts, inputs, initial_state)
 
     def _unit_response(self, kind: str, timepts: Any) -> SingularResponse:

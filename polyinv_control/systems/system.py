@@ -199,7 +199,8 @@ def without_delays(x: Any, question: str = "this") -> Any:
             time = {part.lags[-1].base: part.lags[-1].longest}
             if not part.parameters:
                 time = {(): max(part.quasi.times, key=abs, default=part.lags[-1].unit)}
-            raise lacking_rational(write_quotient(domain, domain.length(time)), question)
+            length = write_quotient(domain, domain.length(time))
+            raise lacking_rational(length, question, is_system=isinstance(x, System))
     domain = replace(domain, lags=())
     if isinstance(x, System):
         return simplest(replace(x, model=x.model.in_domain(domain)))

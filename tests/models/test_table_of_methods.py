@@ -24,11 +24,10 @@ KINDS = {
 TABLE = {
     "+++++++": "shape dt T to_sympy to_text to_latex",
     # A polynomial matrix is no system: it could be an A as well as a transfer matrix.
-    "-++++++": "name input_labels output_labels is_causal feedback append copy minreal dcgain",
+    "-++++++": "name input_labels output_labels update_names copy "
+    "is_causal feedback append minreal dcgain",
     "-++v++v": "bandwidth step_response impulse_response forced_response",
     "-+pv+pv": "poles zeros analyze sample split to_ss to_tf to_descriptor initial_response",
-    # Only python-control's own functions rename in place, and they take no formulas.
-    "-++-++-": "update_names",
     "----+++": "A B C D unknowns",
     "-+++---": "numerator denominator",
     "+--+---": "degree row_degrees column_degrees is_row_proper is_column_proper",

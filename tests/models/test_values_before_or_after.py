@@ -207,3 +207,19 @@ def test_the_new_kinds_are_saved_whole(build, suffix, tmp_path):
     assert pc.rational(loaded) == pc.rational(model) == pc.rational(model.to_text())
     if isinstance(model, SYSTEMS):
         assert (loaded.A, loaded.B, loaded.C, loaded.D) == (model.A, model.B, model.C, model.D)
+
+
+def test_pade_invents_no_mode():
+    plant = pc.pmd("s + 1", "exp(-2s)") / "exp(-s)"
+    assert pc.stable_range(plant.feedback(a, minimal=False).pade(1)) == [(-1, 3)]
+    assert pc.pmd("(s + 1) exp(-s)", "exp(-s)").pade(1).poles().tolist() == [-1]
+    with pytest.raises(ValueError, match="the system's own pade"):
+        plant.poles()
+
+
+def test_a_system_goes_with_any_usual_variable_and_with_python_control():
+    system, G = pc.pmd("s - 1", 1), pc.rational("1/(p + 2)")
+    assert pc.rational([[system, G]]) == pc.rational("[1/(s - 1), 1/(s + 2)]")
+    assert pc.solve(system, G) == pc.rational("(s - 1)/(s + 2)")
+    chain = control.series(pc.pmd(s + a), system, name="chain")
+    assert (chain.name, pc.rational(chain)) == ("chain", pc.rational(1 / (s + a) / (s - 1)))

@@ -167,7 +167,7 @@ def _text(text: str, is_m_file: bool, request: Request) -> Reading:
     is_delayed = isinstance(model, System) and model.domain.lags and not model.parameters
     if isinstance(model, System) and is_delayed and not re.search(r"\bunknowns *=", text):
         noting_cancellation(model.model)
-        return Reading(simplest(model.transfer()), how)
+        return Reading(simplest(model.transfer()), f"the transfer matrix of {how}")
     return Reading(model, how)
 
 
