@@ -163,6 +163,7 @@ class _Stepper:
     def __init__(self, system: DelaySystem) -> None:
         self._system, self._size = system, len(system.F)
         self._totals = np.cumsum([0 * system.forcing[0], *system.forcing], axis=0)
+        self._rows = np.vstack([system.F, system.H])  # of x' and of y
         self._factors = lru_cache(maxsize=256)(self._factor)
 
     def _factor(self, width: float) -> tuple[Array, Any, Array]:
@@ -175,9 +176,7 @@ class _Stepper:
             * (back > -1)[..., None]
         )
         matrix = np.zeros((_STAGES, size + 1, _STAGES, size + 1))
-        matrix[..., :size] = width * np.einsum(
-            "ab,ij->aibj", _INTEGRALS, np.vstack([system.F, system.H])
-        )
+        matrix[..., :size] = width * np.einsum("ab,ij->aibj", _INTEGRALS, self._rows)
         matrix[..., size] = np.einsum("il,lab->aib", system.echoes, within)
         count = _STAGES * (size + 1)
         equations = np.eye(count) - matrix.reshape(count, count)
@@ -189,10 +188,7 @@ class _Stepper:
         equations, factors, is_past = self._factors(float(f"{width:.13g}"))
         times = start + (_NODES + 1) * width / 2 - system.lags[:, None]
         past = path(times.ravel()).reshape(*times.shape, x.shape[1]) * is_past[..., None]
-        known = (
-            np.vstack([system.F, system.H]) @ x
-            + self._totals[np.searchsorted(system.arrivals, start + width / 2)]
-        )
+        known = self._rows @ x + self._totals[np.searchsorted(system.arrivals, start + width / 2)]
         known = known + np.einsum("il,lae->aie", system.echoes, past)
         right = known.reshape(-1, x.shape[1])
         solve = partial(scipy.linalg.lu_solve, factors, check_finite=False)

@@ -68,7 +68,7 @@ class InitialValues(NamedTuple):
         model = self._from_samples(forced) if fixes_samples else self._from_transform()
         if system.has_inner_states and not system.variable.is_discrete:
             self._ask_about_inner_states()
-        simulator = Simulator.of(model, split)
+        simulator = Simulator(model, split)
         times = simulator.times(timepts)
         trace = simulator.from_state(times, 0)
         if forced is not None:

@@ -9,7 +9,7 @@ from ...aliases import Floats
 from ...errors import InputError, warn
 from ..description import Description
 from .initial_values import InitialValues
-from .simulator import Simulator, Splitter, Trace, read_reals
+from .simulator import Simulator, Splitter, Trace, read_inputs, unit_input
 
 # A jump this small, relative to the initial value, is some tens of roundings and counts as none.
 _JUMP_ROUNDING = 1e-14
@@ -38,26 +38,12 @@ def unit_response(
     system: Description, names: dict[str, Any], split: Splitter, kind: str, timepts: Any
 ) -> SingularResponse:
     """The response to a step or an impulse in each input."""
-    simulator = Simulator.of(system, split)
+    simulator = Simulator(system, split)
     times, count = simulator.times(timepts), system.shape[1]
-    respond = simulator.step if kind == "step" else simulator.impulse
-    traces = [respond(times, column) for column in range(count)]
+    traces = [simulator.unit_response(kind, times, column) for column in range(count)]
     stacked = Trace(*(np.stack(parts, axis=1) for parts in zip(*traces, strict=True)))
-    shape = np.ones(len(times)) if kind == "step" else np.zeros(len(times))
-    if kind == "impulse" and simulator.dt:
-        shape[0] = 1 / simulator.dt
-    return _package(
-        system,
-        names,
-        times,
-        stacked,
-        np.eye(count)[:, :, None] * shape,
-        lookahead=simulator.lookahead,
-        title=f"{kind.capitalize()} response for {names['name']}",
-        trace_labels=[f"From {label}" for label in names["inputs"]],
-        trace_types=[kind] * count,
-        plot_inputs=False,
-    )
+    inputs = np.eye(count)[:, :, None] * unit_input(kind, len(times), simulator.dt)
+    return _package(system, labels(kind, names), times, stacked, inputs, simulator.lookahead)
 
 
 def free_response(
@@ -65,15 +51,8 @@ def free_response(
 ) -> SingularResponse:
     """The response to initial values alone."""
     values = InitialValues.read(system, names, initial)
-    return _package(
-        system,
-        names,
-        *values.respond(split, timepts),
-        None,
-        start=values.start,
-        title=f"Initial response for {names['name']}",
-        trace_types=["initial"],
-    )
+    times, trace = values.respond(split, timepts)
+    return _package(system, labels("initial", names), times, trace, None, start=values.start)
 
 
 def forced_response(
@@ -85,13 +64,9 @@ def forced_response(
     initial: Any,
 ) -> SingularResponse:
     """The response to sampled inputs, and to initial values if there are any."""
-    simulator = Simulator.of(system, split)
-    times, signals = simulator.times(timepts), read_reals(inputs, "inputs")
-    wanted = (system.shape[1], len(times))
-    if signals.ndim == 0:
-        signals = np.full(wanted, signals)
-    elif (signals := np.atleast_2d(signals)).shape != wanted:
-        raise InputError(f"inputs must have the shape {wanted}, not {signals.shape}")
+    simulator = Simulator(system, split)
+    times = simulator.times(timepts)
+    signals = read_inputs(inputs, (system.shape[1], len(times)))
     times = times[: max(len(times) - simulator.lookahead, 0)]
     if len(times) < 2:
         raise InputError(f"the model looks {simulator.lookahead} samples ahead; give more inputs")
@@ -99,29 +74,35 @@ def forced_response(
     if initial is not None:
         values = InitialValues.read(system, names, initial)
         trace, start = values.respond(split, times, trace)[1], values.start
-    return _package(
-        system,
-        names,
-        times,
-        trace,
-        signals[:, : len(times)],
-        start=start,
-        lookahead=simulator.lookahead,
-        title=f"Forced response for {names['name']}",
-        trace_types=["forced"],
-    )
+    keywords, used = labels("forced", names), signals[:, : len(times)]
+    return _package(system, keywords, times, trace, used, simulator.lookahead, start)
+
+
+def labels(kind: str, names: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `control.TimeResponseData` that describe a response of this kind."""
+    inputs, outputs = names["inputs"], names["outputs"]
+    keywords = {
+        "title": f"{kind.capitalize()} response for {names['name']}",
+        "sysname": names["name"],
+        "issiso": len(inputs) == len(outputs) == 1,
+        "input_labels": None if kind == "initial" else inputs,
+        "output_labels": outputs,
+        "trace_types": [kind],
+    }
+    if kind in ("step", "impulse"):  # one trace for each input
+        traces = [f"From {label}" for label in inputs]
+        keywords.update(trace_labels=traces, trace_types=[kind] * len(inputs), plot_inputs=False)
+    return keywords
 
 
 def _package(
     system: Description,
-    names: dict[str, Any],
+    keywords: dict[str, Any],
     times: Floats,
     trace: Trace,
     inputs: Floats | None,
-    *,
-    start: Floats | None = None,
     lookahead: int = 0,
-    **keywords: Any,
+    start: Floats | None = None,
 ) -> SingularResponse:
     count, size = system.shape[0], system.A.shape[0]
     impulses, state_impulses = (_trimmed(part) for part in np.split(trace.singular, [count]))
@@ -129,11 +110,8 @@ def _package(
     if lookahead:
         notes.append(f"the model is not causal: it uses inputs up to {lookahead} sample(s) ahead")
     if impulses.size:
-        what = (
-            "begins before the start"
-            if system.variable.is_discrete
-            else "has impulses at the start"
-        )
+        is_discrete = system.variable.is_discrete
+        what = "begins before the start" if is_discrete else "has impulses at the start"
         notes.append(f"the output {what}: see .impulses")
     if notes:
         warn("; ".join(notes), UserWarning)
@@ -142,11 +120,7 @@ def _package(
         trace.values[:count],
         trace.values[count:] if size else None,
         inputs,
-        issiso=system.shape == (1, 1),
-        output_labels=names["outputs"],
-        input_labels=None if inputs is None else names["inputs"],
         state_labels=[f"x[{k}]" for k in range(size)] or None,
-        sysname=names["name"],
         message="; ".join(notes) or None,
         **keywords,
     )

@@ -14,7 +14,7 @@ from scipy.interpolate import make_interp_spline
 
 from ...algebra.matrices.building import block, identity, zeros
 from ...algebra.scalars.numbers import nearest_float, read_number
-from ...aliases import Array, Floats
+from ...aliases import Array, Floats, Shape
 from ...engines.blas import single_threaded_blas
 from ...errors import InputError, warn
 from ..description import Description
@@ -59,26 +59,18 @@ class Trace(NamedTuple):
 
 
 class Simulator:
-    """The split of one map, ready for any time points."""
+    """The map from the inputs u to the outputs y and the unknowns x, ready for any time points."""
 
     def __init__(self, system: Description, split: Splitter) -> None:
-        F, G, H, polynomial = split(system)
+        A, B, C, D = system.parts
+        C, D = block([[C], [identity(A.shape[0])]]), block([[D], [zeros(*B.shape)]])
+        F, G, H, polynomial = split(Description.of(A, B, C, D))
         self.dt = system.variable.dt or 0
         self.polynomial = polynomial.coefficients()
         if not len(F):  # python-control cannot simulate without a state; this one stays at zero
-            F, G, H = (
-                np.full((1, 1), 0.5 if self.dt else -1.0),
-                np.zeros((1, G.shape[1])),
-                np.zeros((len(H), 1)),
-            )
-        self._proper = control.StateSpace(F, G, H, np.zeros(system.shape), self.dt)
-
-    @classmethod
-    def of(cls, system: Description, split: Splitter) -> "Simulator":
-        """Build the simulator of the map from the inputs u to the outputs y and the unknowns x."""
-        A, B, C, D = system.parts
-        C, D = block([[C], [identity(A.shape[0])]]), block([[D], [zeros(*B.shape)]])
-        return cls(Description.of(A, B, C, D), split)
+            F = np.full((1, 1), 0.5 if self.dt else -1.0)
+            G, H = np.zeros((1, G.shape[1])), np.zeros((len(H), 1))
+        self._proper = control.StateSpace(F, G, H, np.zeros(D.shape), self.dt)
 
     def times(self, timepts: Any) -> Floats:
         """The time points, checked; a final time or None stands for an even grid."""
@@ -87,15 +79,8 @@ class Simulator:
             probe = control.StateSpace(F, np.ones((len(F), 1)), np.ones((1, len(F))), 0, self.dt)
             with single_threaded_blas():
                 return np.asarray(control.step_response(probe).time, dtype=np.float64)
-        times = read_reals(timepts, "timepts")
-        if times.ndim == 0 and times > 0:
-            count = int(times / self.dt + _STEP_ROUNDING) + 1 if self.dt else _DEFAULT_POINTS
-            times = np.arange(count) * float(self.dt) if self.dt else np.linspace(0, times, count)
-        if times.ndim != 1 or len(times) < 2 or times[1] <= times[0]:
-            raise InputError("timepts must be a final time, or at least two rising times")
-        step = times[1] - times[0] if not self.dt or self.dt is True else self.dt
-        if not np.allclose(np.diff(times), step, rtol=_EVEN_SPACING, atol=0):
-            raise InputError(f"timepts must be evenly spaced, here by {step:g}")
+        times = read_times(timepts, _DEFAULT_POINTS, self.dt)
+        require_even_spacing(times, self.dt)
         return times
 
     def from_state(self, times: Floats, column: int) -> Trace:
@@ -104,22 +89,16 @@ class Simulator:
         values = self._simulate(times, inputs, self._proper.B[:, column])
         return Trace(values, self.polynomial[:, :, column].T)
 
-    def step(self, times: Floats, column: int) -> Trace:
-        """The response to a unit step in one input."""
+    def unit_response(self, kind: str, times: Floats, column: int) -> Trace:
+        """The response to a step or an impulse in one input."""
         inputs = np.zeros((self._proper.ninputs, len(times) + self.lookahead))
-        inputs[column] = 1
+        inputs[column] = unit_input(kind, inputs.shape[1], self.dt)
         if self.dt:
             return self.forced(times, inputs)
+        if kind == "impulse":
+            return self.from_state(times, column)
         weights = self.polynomial[:, :, column].T
         return Trace(self._simulate(times, inputs, 0) + weights[:, :1], weights[:, 1:])
-
-    def impulse(self, times: Floats, column: int) -> Trace:
-        """The response to an impulse of unit area in one input, as in python-control."""
-        if not self.dt:
-            return self.from_state(times, column)
-        inputs = np.zeros((self._proper.ninputs, len(times) + self.lookahead))
-        inputs[column, 0] = 1 / self.dt
-        return self.forced(times, inputs)
 
     @property
     def lookahead(self) -> int:
@@ -164,6 +143,41 @@ def read_reals(values: Any, name: str) -> Floats:
     if not np.isfinite(array).all():
         raise InputError(f"{name} must be finite")
     return array
+
+
+def read_times(timepts: Any, count: int, dt: float = 0) -> Floats:
+    """Rising times. A final time stands for `count` points up to it, or for all its samples."""
+    times = read_reals(timepts, "timepts")
+    if times.ndim == 0 and times > 0:
+        count = int(times / dt + _STEP_ROUNDING) + 1 if dt else count
+        times = np.arange(count) * float(dt) if dt else np.linspace(0, times, count)
+    if times.ndim != 1 or len(times) < 2 or (np.diff(times) <= 0).any():
+        raise InputError("timepts must be a positive final time, or at least two rising times")
+    return times
+
+
+def require_even_spacing(times: Floats, dt: float = 0) -> None:
+    """The step must be `dt`, where that is a sampling time."""
+    step = times[1] - times[0] if not dt or dt is True else dt
+    if not np.allclose(np.diff(times), step, rtol=_EVEN_SPACING, atol=0):
+        raise InputError(f"timepts must be evenly spaced, here by {step:g}")
+
+
+def read_inputs(inputs: Any, shape: Shape) -> Floats:
+    """Shape (input, time). One number stands for all."""
+    signals = read_reals(inputs, "inputs")
+    signals = np.full(shape, signals) if signals.ndim == 0 else np.atleast_2d(signals)
+    if signals.shape != shape:
+        raise InputError(f"inputs must have the shape {shape}, not {signals.shape}")
+    return signals
+
+
+def unit_input(kind: str, count: int, dt: float = 0) -> Floats:
+    """The samples of a step, or of an impulse of unit area, as in python-control."""
+    samples = np.full(count, float(kind == "step"))
+    if kind == "impulse" and dt:
+        samples[0] = 1 / dt
+    return samples
 
 
 def _derivatives(times: Floats, inputs: Floats, degree: int) -> list[Array]:

@@ -11,7 +11,7 @@ import scipy.signal
 from flint import fmpq
 
 from ...algebra.matrices.exact_matrix import from_table
-from ...algebra.scalars.numbers import nearest_float
+from ...algebra.scalars.numbers import binary_exponent, nearest_float
 from ...algebra.scalars.polynomials import ONE, X, valuation
 from ...algebra.symbolic.quasi import DelayedRatio, Quasi
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
@@ -21,7 +21,8 @@ from ..delay_poles import leading_poles
 from ..description import Description
 from ..realization.state_space import split_exactly
 from .collocation import DelaySystem, Trajectory, integrate
-from .simulator import read_reals
+from .response_data import labels
+from .simulator import read_inputs, read_times, require_even_spacing, unit_input
 
 _TOLERANCES = (1e-7, 1e-9, 1e-11, 1e-13)  # of each step, until two runs in a row agree
 _PROMISED = 1e-6  # of the largest value
@@ -29,7 +30,6 @@ _PROMISED = 1e-6  # of the largest value
 _FLOOR = 1e-2
 _POINTS = 1001
 _TIME_CONSTANTS = 7  # by then a mode has decayed to a thousandth
-_EVEN = 1e-6  # of a step; times from linspace or arange are even to within their rounding
 # A value at a jump is that just after it, also where rounding puts the time a little before.
 _JUST_AFTER = 1e-11
 
@@ -38,45 +38,27 @@ def unit_response(
     G: SymbolicMatrix, names: dict[str, Any], kind: str, timepts: Any
 ) -> control.TimeResponseData:
     """The response to a step or an impulse in each input."""
-    _require_causal(G)
-    times, count = _times(G, timepts), G.shape[1]
+    times, rows = _times(G, timepts), G.quasi.rows
     if kind == "impulse":
         rows = [
             [DelayedRatio(Quasi({t: X * x for t, x in num.terms.items()}), den) for num, den in row]
-            for row in G.quasi.rows
+            for row in rows
         ]
         if not all(entry.is_proper for row in rows for entry in row):
             raise InputError("this system passes impulses on to its outputs; use step_response")
     elapsed = times - times[0]
-    values = _checked(
-        rows if kind == "impulse" else G.quasi.rows,
-        elapsed[-1],
-        lambda path: path(_just_after(elapsed)),
-    )
-    return control.TimeResponseData(
-        times,
-        values,
-        inputs=np.eye(count)[:, :, None] * np.full(len(times), float(kind == "step")),
-        title=f"{kind.capitalize()} response for {names['name']}",
-        trace_labels=[f"From {label}" for label in names["inputs"]],
-        trace_types=[kind] * count,
-        plot_inputs=False,
-        **_keywords(G, names),
-    )
+    values = _checked(rows, elapsed[-1], lambda path: path(_just_after(elapsed)))
+    inputs = np.eye(G.shape[1])[:, :, None] * unit_input(kind, len(times))
+    return control.TimeResponseData(times, values, inputs=inputs, **labels(kind, names))
 
 
 def forced_response(
     G: SymbolicMatrix, names: dict[str, Any], timepts: Any, inputs: Any
 ) -> control.TimeResponseData:
     """An input that is linear between samples is a step, and a ramp over each interval."""
-    _require_causal(G)
-    times, signals = _times(G, timepts), read_reals(inputs, "inputs")
-    wanted, elapsed = (G.shape[1], len(times)), times - times[0]
-    signals = np.full(wanted, signals) if signals.ndim == 0 else np.atleast_2d(signals)
-    if signals.shape != wanted:
-        raise InputError(f"inputs must have the shape {wanted}, not {signals.shape}")
-    if np.ptp(np.diff(times)) > _EVEN * elapsed[1]:
-        raise InputError("timepts must be evenly spaced")
+    times = _times(G, timepts)
+    signals, elapsed = read_inputs(inputs, (G.shape[1], len(times))), times - times[0]
+    require_even_spacing(times)
 
     def steps_and_means(path: Trajectory) -> Floats:
         return np.vstack(
@@ -89,10 +71,7 @@ def forced_response(
     values = np.einsum("ijt,j->it", steps, signals[:, 0])
     for i, j in np.ndindex(G.shape):
         values[i, 1:] += _convolved(means[i, j], np.diff(signals[j]))
-    title = f"Forced response for {names['name']}"
-    return control.TimeResponseData(
-        times, values, inputs=signals, title=title, trace_types=["forced"], **_keywords(G, names)
-    )
+    return control.TimeResponseData(times, values, inputs=signals, **labels("forced", names))
 
 
 def _convolved(kernel: Floats, changes: Floats) -> Floats:
@@ -109,26 +88,14 @@ def _just_after(times: Floats) -> Floats:
     return shifted
 
 
-def _keywords(G: SymbolicMatrix, names: dict[str, Any]) -> dict[str, Any]:
-    labels = {"output_labels": names["outputs"], "input_labels": names["inputs"]}
-    return {"issiso": G.shape == (1, 1), "sysname": names["name"], **labels}
-
-
-def _require_causal(G: SymbolicMatrix) -> None:
+def _times(G: SymbolicMatrix, timepts: Any) -> Floats:
+    """Those of a simulation, which only a causal system has."""
     if fault := G.quasi.fault_of_causality():
         raise InputError(
             f"this system is not causal, so it cannot be simulated: {fault}. Multiply it by a "
             "delay exp(-τs) or by a lag 1/(Ts + 1)"
         )
-
-
-def _times(G: SymbolicMatrix, timepts: Any) -> Floats:
-    times = read_reals(_horizon(G) if timepts is None else timepts, "timepts")
-    if times.ndim == 0 and times > 0:
-        return np.linspace(0, times, _POINTS)
-    if times.ndim != 1 or len(times) < 2 or (np.diff(times) <= 0).any():
-        raise InputError("timepts must be a positive final time, or at least two rising times")
-    return times
+    return read_times(_horizon(G) if timepts is None else timepts, _POINTS)
 
 
 def _horizon(G: SymbolicMatrix) -> float:
@@ -174,7 +141,7 @@ def _own_unit(den: Quasi) -> fmpq:
         time, order = abs(first.leading_coefficient() / first[0]), int(first.degree())
     else:
         time, order = max(den.terms) or fmpq(1), 1
-    return fmpq(2) ** round((time.p.bit_length() - time.q.bit_length()) / order)
+    return fmpq(2) ** round(binary_exponent(time) / order)
 
 
 def _in_unit(entry: DelayedRatio, unit: fmpq) -> DelayedRatio:
