@@ -34,14 +34,14 @@ _FAR = 1e6  # times the fastest root: only the slopes at infinity are left there
 _ARBITRARY = fmpq(7919, 10007), fmpq(104729, 224737)
 
 
-def fixed_denominator(G: SymbolicMatrix) -> fmpq_poly:
+def _fixed_denominator(G: SymbolicMatrix) -> fmpq_poly:
     """The factors of the denominators that hold no delay."""
     return common_multiple(common_factor(entry.den.terms.values()) for entry in G.quasi.entries)
 
 
 def leading_poles(G: SymbolicMatrix) -> Array:
     """Roughly, the poles of the entries; of those that delays make, only the slowest."""
-    found = [roots(fixed_denominator(G))]
+    found = [roots(_fixed_denominator(G))]
     for factor in _delayed_factors(G):
         one = from_quasi([[DelayedRatio(Quasi({fmpq(0): ONE}), factor)]], G.variable)
         poles = rough_roots(pade(one, _PADE_ORDER).fraction().den, discrete=False)
@@ -69,7 +69,7 @@ def closed_half_plane_poles(G: SymbolicMatrix) -> int | None:
     """
     if not all(map(_is_free_of_unstable_zeros, _delayed_factors(G))):
         return None
-    fixed = fixed_denominator(G)
+    fixed = _fixed_denominator(G)
     fixed = fixed.right_shift(valuation(fixed))
     count = 0
     if sum(count_roots(fixed, False)):
@@ -109,21 +109,21 @@ def _is_free_of_unstable_zeros(factor: Quasi) -> bool:
     first, order, longest = factor.first, factor.order_at_zero, nearest_float(max(factor.terms))
     features = np.concatenate([[1 / longest], *(roots(x) for x in factor.terms.values())])
     sizes = np.abs(features[features != 0])
-    # Beyond `top` the first term outweighs the others, which then cannot turn the sum any more.
+    # Beyond `cutoff` the first term outweighs the others, which then cannot turn the sum any more.
     omega = np.union1d(
         np.geomspace(sizes.min() / _FAR, sizes.max() * _FAR, 4000),
         np.abs(features.imag[features.imag != 0]),
     )
     is_open = ~np.isfinite(DelayedRatio(Quasi({fmpq(0): first}), factor).envelope(omega))
-    top = 2 * max(omega[is_open].max(initial=0), sizes.min())
-    if is_open[-1] or top * longest / _PHASE_STEP > _MOST_SAMPLES:
+    cutoff = 2 * max(omega[is_open].max(initial=0), sizes.min())
+    if is_open[-1] or cutoff * longest / _PHASE_STEP > _MOST_SAMPLES:
         return False
     omega = np.union1d(
-        omega[omega < top], np.linspace(0, top, int(top * longest / _PHASE_STEP) + 2)
+        omega[omega < cutoff], np.linspace(0, cutoff, int(cutoff * longest / _PHASE_STEP) + 2)
     )
     values = DelayedRatio(factor, Quasi({fmpq(0): X**order}))(1j * omega)
     steps = np.angle(values[1:] / values[:-1]) if values.all() else np.array([np.pi])
-    rest = DelayedRatio(factor, Quasi({fmpq(0): first}))(np.array([1j * top]))[0]
-    onwards = np.angle(1j / (1j * top - roots(first))).sum() - np.angle(rest)
+    rest = DelayedRatio(factor, Quasi({fmpq(0): first}))(np.array([1j * cutoff]))[0]
+    onwards = np.angle(1j / (1j * cutoff - roots(first))).sum() - np.angle(rest)
     zeros = (first.degree() - order) / 2 - (steps.sum() + onwards) / np.pi
     return bool(np.abs(steps).max() < _LARGEST_PHASE_STEP and round(zeros) == 0)

@@ -14,9 +14,10 @@ from ..algebra.evaluation.extended import SplitMatrix
 from ..algebra.evaluation.refinement import Refined, Refiner
 from ..algebra.evaluation.solves import FLOAT_TOLERANCE, is_accurate, solve_at
 from ..algebra.evaluation.sums import POLE, evaluate_ratio
+from ..algebra.matrices.constant import submatrix, to_floats
 from ..algebra.matrices.exact_matrix import ExactMatrix
 from ..algebra.scalars.long_calls import interruptibly
-from ..algebra.scalars.numbers import binary_value, nearest_float
+from ..algebra.scalars.numbers import binary_value
 from ..aliases import Array
 from ..engines.blas import single_threaded_blas
 from ..engines.long_work import Pace, announce
@@ -112,14 +113,12 @@ def _rational_solve(system: Description, point: complex) -> Array | None:
     announce(seconds := _RATIONAL_SOLVE_SECONDS * unknowns**3, f"the exact value at {point:g}")
     A, B, C, D = (_real_form(part, point) for part in system.parts)
     outputs, inputs = system.shape
-    first = fmpq_mat(B.ncols(), inputs)
-    for column in range(inputs):
-        first[column, column] = 1
+    B, D = (submatrix(M, range(M.nrows()), range(inputs)) for M in (B, D))  # for real inputs
     try:
-        value = C * interruptibly(seconds, fmpq_mat.solve, A, B * first) + D * first
+        value = C * interruptibly(seconds, fmpq_mat.solve, A, B) + D
     except ZeroDivisionError:
         return None
-    rounded = np.array([nearest_float(x) for x in value.entries()]).reshape(-1, outputs, inputs)
+    rounded = to_floats(value).reshape(-1, outputs, inputs)
     result: Array = rounded[0].astype(np.complex128)
     result.imag = rounded[1] if point.imag else 0
     return result

@@ -121,17 +121,14 @@ def structure(least: MinimalPart) -> Structure:
         num, den = least.transfer.ratio(0, 0)
         if not num:
             return _structure(Kronecker(np.zeros(0, complex), [], [0], [0]), least.poles)
-        zeros = ComputedMatrix(_like(model, num), model.tolerance, model.scales, 1).zeros()
+        matrix = from_table([[num]], model.system.variable)
+        zeros = ComputedMatrix(matrix, model.tolerance, model.scales, 1).zeros()
         zeros = zeros if len(zeros) == num.degree() else roots(num)
         return _structure(Kronecker(zeros, [num.degree() - den.degree()], [], []), least.poles)
     states, matrix = len(least.split.F), least.split.description().system_matrix
     found = ComputedMatrix(matrix, model.tolerance, model.scales, states + model.rank).structure()
     degrees = list((Counter(found.degrees) - Counter({1: states})).elements())
     return _structure(found._replace(degrees=degrees), least.poles)
-
-
-def _like(model: ComputedModel, polynomial: fmpq_poly) -> ExactMatrix:
-    return from_table([[polynomial]], model.system.variable)
 
 
 def _matrix_structure(matrix: ExactMatrix, tolerance: Tolerance) -> Structure:

@@ -86,7 +86,7 @@ def equilibrate(sizes: Floats) -> Floats:
     return factors
 
 
-def without_noise_on_top(coefficients: Floats, tol: float) -> Floats:
+def without_leading_noise(coefficients: Floats, tol: float) -> Floats:
     """Drop leading coefficient matrices that are negligible and whose roots lie far apart."""
     sizes = np.abs(coefficients).max(axis=(1, 2), initial=0)
     powers = np.flatnonzero(sizes)
@@ -101,7 +101,7 @@ def without_noise_on_top(coefficients: Floats, tol: float) -> Floats:
 
 def frequency_unit(coefficients: Floats, tol: float) -> float:
     """The power of two that makes the lowest and the highest coefficient alike in size."""
-    sizes = np.abs(without_noise_on_top(coefficients, tol)).max(axis=(1, 2), initial=0)
+    sizes = np.abs(without_leading_noise(coefficients, tol)).max(axis=(1, 2), initial=0)
     powers = np.flatnonzero(sizes)
     if len(powers) > 2:  # a constant term that is only noise must not set the scale
         powers = powers[sizes[powers] > _FAINT * sizes[powers[-1]] * (powers == 0)]

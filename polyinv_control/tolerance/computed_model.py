@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from flint import fmpq_poly
 
+from ..algebra.evaluation.frequencies import stability_margins
 from ..algebra.evaluation.sums import EPSILON
 from ..algebra.matrices.exact_matrix import ExactMatrix, from_coefficients, from_table
 from ..algebra.scalars.polynomials import ONE, ZERO, Ratio
@@ -14,7 +15,7 @@ from ..caching import cached_property
 from ..errors import CheckError, SingularMatrixError, warn
 from ..systems.description import Description
 from ..systems.realization.float_realization import explicit_form
-from ..systems.realization.linearization import Descriptor, linearize
+from ..systems.realization.linearization import linearize
 from ..systems.realization.observer_form import realize
 from ..systems.realization.state_space import (
     LARGEST_EXACT,
@@ -24,11 +25,11 @@ from ..systems.realization.state_space import (
     slowest_modes,
     split_exactly,
 )
-from .balancing import equilibrate, frequency_unit, without_noise_on_top
+from .balancing import equilibrate, frequency_unit, without_leading_noise
 from .band import FEW_ROUNDINGS, Tolerance
 from .judging import Fit, Reference, judge
-from .reductions.clusters import Cluster, find_clusters, gather, tidy
-from .reductions.separation import Parts, separations
+from .reductions.clusters import Cluster, find_clusters, gather, merge_roots
+from .reductions.separation import separations
 from .reductions.trimming import Leeway, root_scales, trimmed
 from .sensitivity import FAR, NEAR, Sampler, Samples, SchurSampler, probes, sweep
 
@@ -49,13 +50,13 @@ class ComputedModel:
     @cached_property
     def tolerance(self) -> Tolerance:
         """That which was asked for, or a tighter one if the model is ill conditioned throughout."""
-        return self.asked if self.is_monic else self.asked.for_condition(self._least_wobble)
+        return self.asked if self.is_monic else self.asked.for_condition(self._least_condition)
 
     @cached_property
-    def _least_wobble(self) -> float:
+    def _least_condition(self) -> float:
         """The condition of det A where it is best."""
         scales = np.zeros(0) if self.is_large else root_scales(self.system.det)
-        return float(self.sampler.wobble(sweep(np.append(scales, self.unit), FAR)).min())
+        return float(self.sampler.condition(sweep(np.append(scales, self.unit), FAR)).min())
 
     # The response
 
@@ -66,9 +67,7 @@ class ComputedModel:
     @cached_property
     def quick_sampler(self) -> Sampler | SchurSampler:
         """For the many points around each pole."""
-        return (
-            SchurSampler(*as_floats(self.split)) if self.is_large and self.order else self.sampler
-        )
+        return SchurSampler(self.split) if self.is_large and self.order else self.sampler
 
     def samples(self, points: Array) -> Samples:
         """The response, remembered for points that are asked again."""
@@ -85,7 +84,7 @@ class ComputedModel:
     def reference(self, points: Array) -> Reference:
         """What a realisation must match, at those points where noise cannot put a pole."""
         if not self.is_large:
-            points = points[self.tolerance.noise * self.sampler.wobble(points) < _MEANINGFUL]
+            points = points[self.tolerance.noise * self.sampler.condition(points) < _MEANINGFUL]
         values, allowed = self.band(points)
         rounding = FEW_ROUNDINGS * self.samples(points).sensitivities
         return Reference(points, values, allowed, np.where(self._vanishing, allowed, rounding))
@@ -155,12 +154,12 @@ class ComputedModel:
     def determinant(self) -> fmpq_poly:
         """det A without its noise, for a model that is not large."""
         det = self.system.det
-        if not det or (not self.is_monic and self.asked.noise * self._least_wobble >= 1):
+        if not det or (not self.is_monic and self.asked.noise * self._least_condition >= 1):
             raise self._singular()
         return self._without_noise(det, self._determinant_leeway)
 
     def _determinant_leeway(self, points: Array) -> Floats:
-        return self.tolerance.allowed(1, self.sampler.wobble(points))
+        return self.tolerance.allowed(1, self.sampler.condition(points))
 
     def _without_noise(self, denominator: fmpq_poly, leeway: Leeway) -> fmpq_poly:
         above = np.array([np.inf if self.is_monic else self.unit])
@@ -180,30 +179,31 @@ class ComputedModel:
     @cached_property
     def clusters(self) -> list[Cluster]:
         scale = 1.0 if self.discrete else float(self.pole_scales.max())
-        return find_clusters(self.eigenvalues, self.quick_sampler.wobble, self.tolerance, scale)
+        return find_clusters(self.eigenvalues, self.quick_sampler.condition, self.tolerance, scale)
 
-    def tidied(self, cluster: Cluster, poles: Array | None = None) -> Array:
+    def merged(self, cluster: Cluster, poles: Array | None = None) -> Array:
         """These poles of a cluster, or all, as one multiple pole if only noise splits them."""
         poles = self.eigenvalues[cluster.members] if poles is None else poles
-        return tidy(poles, cluster, self.quick_sampler.wobble, self.tolerance, self.discrete)
+        return merge_roots(
+            poles, cluster, self.quick_sampler.condition, self.tolerance, self.discrete
+        )
 
     @cached_property
     def poles(self) -> Array:
-        return gather(self.clusters, [self.tidied(cluster) for cluster in self.clusters])
+        return gather(self.clusters, [self.merged(cluster) for cluster in self.clusters])
 
     def are_stable(self, poles: Array) -> bool:
         """Whether these poles are stable, and so far inside that noise cannot move them out."""
-        return bool(
-            (margins(poles, self.discrete) > 0).all() and not self.near_boundary(poles).any()
-        )
+        is_inside = (stability_margins(poles, self.discrete) > 0).all()
+        return bool(is_inside and not self.near_boundary(poles).any())
 
     def near_boundary(self, poles: Array) -> Array:
         """Which of these poles noise could move onto the boundary of stability."""
         nearest = np.exp(1j * np.angle(poles)) if self.discrete else 1j * poles.imag
-        distances = np.abs(margins(poles, self.discrete))
+        distances = np.abs(stability_margins(poles, self.discrete))
         # What is in doubt at a point of the boundary is so because of the poles nearest to it.
         others = np.abs(nearest[:, None] - poles).min(axis=1, initial=np.inf)
-        is_loose = self.tolerance.noise * self.quick_sampler.wobble(nearest) >= 1
+        is_loose = self.tolerance.noise * self.quick_sampler.condition(nearest) >= 1
         near: Array = is_loose & (distances <= NEAR * others)
         return near | (distances <= self.tolerance.noise * np.abs(poles))
 
@@ -283,23 +283,23 @@ class ComputedModel:
             yield from exact_splits(system)
         for parts in separations(linearize(system), self.tolerance):
             if len(parts[0]) == self.order:
-                yield self.as_split(*parts)
+                yield self._as_split(*parts)
         quotients = [[num // den for num, den in row] for row in self.entries]
         for F, G, H in slowest_modes(self.system, self.order):
             yield Split(F, G, H, from_table(quotients, self.system.variable))
 
     def _large_split(self) -> Split:
         """The boldest separation that keeps the response, judged across its own scales."""
-        pencil: Descriptor = linearize(self._without_negligible_powers())
+        pencil = linearize(self._without_negligible_powers())
         tried: list[Fit] = []
         for parts in separations(pencil, self.tolerance):
             if len(parts[0]) == len(pencil.A) and not tried:  # no rank was decided
-                return self.as_split(*parts)
+                return self._as_split(*parts)
             poles = np.linalg.eigvals(parts[0]).astype(np.complex128)
             points = probes(poles, extremes(poles, self.unit), NEAR, self.discrete)
             values, allowed = self._with_leeway(self.samples(points), np.array(False))
             reference = Reference(points, values, allowed, allowed)
-            tried.append(judge(self.as_split(*parts), reference, self.tolerance))
+            tried.append(judge(self._as_split(*parts), reference, self.tolerance))
             if tried[-1].at_tolerance <= 1:
                 break
         if not tried:
@@ -307,13 +307,12 @@ class ComputedModel:
         return self.accepted(min(tried, key=lambda fit: fit.at_tolerance))
 
     def _without_negligible_powers(self) -> Description:
-        A = from_coefficients(without_noise_on_top(self._floats[0], self.tolerance.tol))
+        A = from_coefficients(without_leading_noise(self._floats[0], self.tolerance.tol))
         if self.is_monic or A.degree == self.system.A.degree:
             return self.system
         return Description(A.in_variable(self.system.variable), *self.system.parts[1:])
 
-    def as_split(self, F: Floats, G: Floats, H: Floats, polynomial: Floats) -> Split:
-        """In the system's variable."""
+    def _as_split(self, F: Floats, G: Floats, H: Floats, polynomial: Floats) -> Split:
         return Split(F, G, H, from_coefficients(polynomial).in_variable(self.system.variable))
 
     def best_of(self, candidates: Iterable[Split]) -> Fit:
@@ -331,8 +330,11 @@ class ComputedModel:
         return min(tried, key=lambda fit: (max(fit.at_tolerance, 1), fit.as_floats))
 
     def _judged(self, candidate: Split, reach: float) -> Fit:
-        points = probes(self.eigenvalues, self.scales, reach, self.discrete)
-        return judge(candidate, self.reference(points), self.tolerance)
+        return judge(candidate, self.reference(self.probe_points(reach)), self.tolerance)
+
+    def probe_points(self, reach: float) -> Array:
+        """Where a result is judged, up to `reach` times beyond the model's scales."""
+        return probes(self.eigenvalues, self.scales, reach, self.discrete)
 
     def accepted(self, fit: Fit) -> Split:
         """The realisation, with a warning if it has failed its check."""
@@ -352,20 +354,10 @@ class ComputedModel:
         return SingularMatrixError(f"A is singular to within tol={self.asked.tol:g}")
 
 
-def as_floats(split: Split) -> Parts:
-    """With the polynomial part as an array of coefficients."""
-    return split.F, split.G, split.H, split.polynomial.coefficients()
-
-
 def extremes(values: Array, default: float) -> Floats:
     """The least and the greatest nonzero size."""
     sizes = np.abs(values[values != 0]) if values.any() else np.array([default])
     return np.array([sizes.min(), sizes.max()])
-
-
-def margins(poles: Array, discrete: bool) -> Floats:
-    """How far each pole is inside the stable region."""
-    return 1 - np.abs(poles) if discrete else -poles.real
 
 
 def numerical_rank(values: Array, allowed: Floats) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from flint import fmpq, fmpq_poly, fmpz
 
-from ..algebra.matrices.building import identity
+from ..algebra.matrices.building import is_identity
 from ..algebra.matrices.exact_fraction import ExactFraction
 from ..algebra.matrices.exact_matrix import ExactMatrix
 from ..systems.description import Description
@@ -72,7 +72,7 @@ def rounded_source(system: Description) -> ExactFraction | None:
     The noise then lies in the entries, and the fraction's own coefficients only follow from them.
     """
     A, B, C, D = system.parts
-    if system.shape == (1, 1) or D.degree >= 0 or B.degree < 1 or identity(A.shape[0]) != C:
+    if system.shape == (1, 1) or D.degree >= 0 or B.degree < 1 or not is_identity(C):
         return None
     if not any(is_long(value) for entry in entries_of(A, B) for value in entry.coeffs()):
         return None

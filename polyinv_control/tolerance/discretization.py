@@ -28,7 +28,7 @@ from ..systems.realization.state_space import Split, proper_state_space, read_st
 from ..systems.response import evaluate
 from ..systems.system import System
 from .questions import noise_checks, split, stated_transfer
-from .sensitivity import Sampler, sweep
+from .sensitivity import sample_state_space, sweep
 
 # Beyond so many unknowns, clearing the substituted equations exactly takes over a second.
 _LARGEST_SUBSTITUTED = 20
@@ -53,11 +53,9 @@ def sampled(
         G = matched_fraction(G, period).in_variable(variable)
         return G if isinstance(x, ExactFraction) else System.minimal(G)
     if isinstance(x, ExactFraction):
-        return (
-            substituted_fraction(x, point, variable)
-            if point
-            else held_fraction(x, period, method)[0].in_variable(variable)
-        )
+        if point:
+            return substituted_fraction(x, point, variable)
+        return held_fraction(x, period, method)[0].in_variable(variable)
     if point and x.tol is None and x.model.A.shape[0] <= _LARGEST_SUBSTITUTED:
         return replace(x, model=substituted_model(x.model, point, variable))
     parts = split(x, None)
@@ -83,9 +81,8 @@ def sampled(
         if not _keeps(model, G, points):
             if x.tol is None:  # the noise of its data will not show in the result
                 noise_checks(x).warn(cancellation=True)
-            model = held_model(source, period, method, max(digits, _FEWEST_DIGITS)).description(
-                variable
-            )
+            held = held_model(source, period, method, max(digits, _FEWEST_DIGITS))
+            model = held.description(variable)
     return replace(x, model=model)
 
 
@@ -122,16 +119,14 @@ def _keeps(model: Description, G: ExactFraction, points: Array) -> bool:
 
 def _warn_if_off(parts: Split, discrete: control.StateSpace, points: Array, is_held: bool) -> None:
     """For a large model, at the lowest, the middle and the highest of these frequencies."""
-    points, D = points[[0, len(points) // 2, -1]], discrete.D[None]
-    values, sensitivities = Sampler.of_state_space(discrete.A, discrete.B, discrete.C, D).response(
-        points
-    )
+    points, D = points[[0, len(points) // 2, -1]], discrete.D
+    values, sensitivities = sample_state_space(discrete.A, discrete.B, discrete.C, points, D)
     errors = EPSILON * sensitivities
     if is_held:  # three short steps have other errors than one long step
         one, third = (control.ss(*parts[:3], 0).sample(discrete.dt / k) for k in (1, 3))
         A, B = third.A, third.B
         pairs = (one.A, one.B), (A @ A @ A, A @ (A @ B + B) + B)
-        first, second = (Sampler.of_state_space(*x, one.C, D).response(points)[0] for x in pairs)
+        first, second = (sample_state_space(*x, one.C, points, D).values for x in pairs)
         errors += np.abs(first - second)
     with np.errstate(all="ignore"):
         errors = np.nan_to_num(errors.max(axis=(1, 2)) / np.abs(values).max(axis=(1, 2)))

@@ -10,7 +10,7 @@ from ..algebra.matrices.exact_matrix import from_coefficients
 from ..aliases import Array, Floats
 from ..systems.realization.state_space import Split
 from .band import FEW_ROUNDINGS, Tolerance
-from .sensitivity import Sampler
+from .sensitivity import sample_state_space
 
 _MOST_EXCUSED = 1e5  # times what is allowed; a realisation that rounds worse confirms nothing
 
@@ -49,12 +49,11 @@ def judge(candidate: Split, reference: Reference, tolerance: Tolerance) -> Fit:
     points, values, negligible, rounding = reference
     terms = polynomial.coefficients()
     powers = np.vander(points, len(terms), increasing=True)
-    found, sensitivities = Sampler.of_state_space(F, G, H, 0 * terms[:1]).response(points)
+    found, sensitivities = sample_state_space(F, G, H, points)
 
     def misfits(terms: Floats, bound: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            errors = np.abs(found + at_points(terms, powers) - values)
-            ratios = np.where(errors == 0, 0, np.nan_to_num(errors / bound, nan=np.inf))
+            ratios = _in_units(found + at_points(terms, powers) - values, bound)
         worst: Floats = np.where(np.isfinite(negligible), ratios, 0).max(axis=0, initial=0)
         return worst
 
@@ -78,6 +77,9 @@ def transfer_misfit(G: ExactFraction, reference: Reference, tolerance: Tolerance
     points, values, negligible, rounding = reference
     bound = tolerance.visible * np.abs(values) + rounding + negligible
     with np.errstate(all="ignore"):
-        errors = np.abs(np.moveaxis(G(points), -1, 0) - values)
-        ratios = np.where(errors == 0, 0, np.nan_to_num(errors / bound, nan=np.inf))
+        ratios = _in_units(np.moveaxis(G(points), -1, 0) - values, bound)
     return float(ratios[np.isfinite(bound)].max(initial=0))
+
+
+def _in_units(errors: Array, bound: Floats) -> Floats:
+    return np.where(errors == 0, 0, np.nan_to_num(np.abs(errors) / bound, nan=np.inf))

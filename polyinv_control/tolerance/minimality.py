@@ -9,18 +9,17 @@ from ..aliases import Array
 from ..analysis.invariants import pole_polynomial
 from ..caching import cached_property
 from ..errors import warn
-from ..systems.coprime import left_fraction
-from ..systems.description import Description
 from ..systems.realization.observer_form import minimal_description
 from ..systems.realization.state_space import LARGEST_EXACT, Split, balanced_states, exact_splits
+from ..systems.system import System
 from .computed_model import ComputedModel
 from .judging import Fit, transfer_misfit
 from .reductions.cancellation import cancelled
 from .reductions.clusters import CLEARANCE, Cluster, gather
-from .reductions.deflation import Hidden, blame, deflate
+from .reductions.deflation import Hidden, count_decoupled, deflate
 from .reductions.refitting import refitted
 from .reductions.residues import PrincipalPart, modal_form, principal_part
-from .sensitivity import FAR, NEAR, SLOWEST, fitting_points, probes
+from .sensitivity import FAR, NEAR, SLOWEST, fitting_points
 
 _CLOSEST = 1e-3  # of a pole's frequency: how near the response is read to an undamped pole
 
@@ -78,10 +77,6 @@ class MinimalPart:
         """A realisation of least order."""
         return self.model.split if self._fit is None else self.model.accepted(self._fit)
 
-    def _part_of(self, cluster: Cluster) -> PrincipalPart:
-        """The least realisation of the response's poles in one cluster."""
-        return principal_part(cluster, self.model.quick_band, self._closest(cluster))
-
     def _closest(self, cluster: Cluster) -> float:
         """The distance down to which the response near a cluster matters."""
         model, centre = self.model, cluster.centre
@@ -94,7 +89,9 @@ class MinimalPart:
 
     @cached_property
     def _parts(self) -> list[tuple[Cluster, PrincipalPart]]:
-        return [(cluster, self._part_of(cluster)) for cluster in self.model.clusters]
+        """Each cluster, with the least realisation of the response's poles in it."""
+        band = self.model.quick_band
+        return [(c, principal_part(c, band, self._closest(c))) for c in self.model.clusters]
 
     @property
     def order(self) -> int:
@@ -113,18 +110,20 @@ class MinimalPart:
         return gather(self.model.clusters, found)
 
     def _poles_in(self, cluster: Cluster, part: PrincipalPart) -> Array:
-        own = self.model.tidied(cluster)
+        own = self.model.merged(cluster)
         count = len(own) - sum(gone for other, gone in self._hidden if other is cluster)
         if count in (0, len(own)) or (own == own[0]).all():
             return own[:count]
         # A fit to the response on the axis leaves close poles far less sure than their own circle.
-        return self.model.tidied(cluster, np.linalg.eigvals(part.F).astype(np.complex128))
+        return self.model.merged(cluster, np.linalg.eigvals(part.F).astype(np.complex128))
 
     def decoupling_zeros(self) -> tuple[Array, Array]:
         """The modes that the inputs do not reach, and those that the outputs do not show."""
         if not (hidden := self._hidden):
             return np.zeros(0, np.complex128), np.zeros(0, np.complex128)
-        counts = blame(*balanced_states(*self.model.split[:3]), hidden, self.model.tolerance.tol)
+        counts = count_decoupled(
+            *balanced_states(*self.model.split[:3]), hidden, self.model.tolerance.tol
+        )
         clusters = [cluster for cluster, _ in hidden]
         modes = [self._likely_hidden(cluster) for cluster in clusters]
         unreached, unseen = (
@@ -135,7 +134,7 @@ class MinimalPart:
 
     def _likely_hidden(self, cluster: Cluster) -> Array:
         """A cluster's modes, those farthest from any pole of the response first."""
-        modes = self.model.tidied(cluster)
+        modes = self.model.merged(cluster)
         distances = np.abs(modes[:, None] - self.poles).min(axis=1, initial=np.inf)
         return modes[np.argsort(-distances, kind="stable")]
 
@@ -143,11 +142,11 @@ class MinimalPart:
     def transfer(self) -> ExactFraction:
         """Each entry in lowest terms."""
         model = self.model
-        points = probes(model.eigenvalues, model.scales, FAR, model.discrete)
+        points = model.probe_points(FAR)
         values, allowed = model.band(points)
         with np.errstate(all="ignore"):
             leeway = np.nan_to_num(allowed / np.abs(values), nan=np.inf)
-        at_one = [c for c in model.clusters if model.discrete and (model.tidied(c) == 1).all()]
+        at_one = [c for c in model.clusters if model.discrete and (model.merged(c) == 1).all()]
         ratios = [
             [
                 cancelled(ratio, self._entry_degrees(i, j), at_one, points, leeway[:, i, j])
@@ -156,7 +155,7 @@ class MinimalPart:
             for i, row in enumerate(model.entries)
         ]
         G = from_ratios(ratios, model.system.variable)
-        near = probes(model.eigenvalues, model.scales, NEAR, model.discrete)
+        near = model.probe_points(NEAR)
         if (misfit := transfer_misfit(G, model.reference(near), model.tolerance)) > 1:
             model.warn_of_misfit("transfer matrix", misfit)
         return G
@@ -169,11 +168,12 @@ class MinimalPart:
         model, system = self.model, self.model.system
         if model.keeps_all_poles and system.transfer_poles.degree() == self.order:
             is_quick = model.order <= LARGEST_EXACT
-            yield from exact_splits(
-                minimal_description(system) if is_quick else _fraction(system.transfer)
+            least = (
+                minimal_description(system) if is_quick else System.minimal(system.transfer).model
             )
+            yield from exact_splits(least)
         if not model.is_large and pole_polynomial(self.transfer).degree() == self.order:
-            yield from exact_splits(_fraction(self.transfer))
+            yield from exact_splits(System.minimal(self.transfer).model)
         modal = modal_form([part for _, part in self._parts])
         yield Split(*modal, model.polynomial)
         if not model.is_large:
@@ -198,7 +198,3 @@ class MinimalPart:
         yield Split(*deflate(F, G, H, hidden, level), polynomial)
         F, H, G = deflate(F.T, H.T, G.T, hidden, level)
         yield Split(F.T, G.T, H.T, polynomial)
-
-
-def _fraction(G: ExactFraction) -> Description:
-    return Description.of(*left_fraction(G), None)

@@ -128,11 +128,8 @@ def minimal_descriptor(system: System) -> Descriptor:
     """The descriptor realisation of least order, at the model's own `tol`."""
     if system.tol is not None:
         least = _minimal_part(system, system.tol)
-        orders = (
-            answers.structure(least).infinite_pole_orders
-            if least.split.polynomial.degree > 0
-            else []
-        )
+        is_improper = least.split.polynomial.degree > 0
+        orders = answers.structure(least).infinite_pole_orders if is_improper else []
         return least_descriptor(least.split, orders)
     parts = split_exactly(minimal_description(system.model))
     noise_checks(system).warn(

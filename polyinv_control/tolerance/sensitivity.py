@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.evaluation.frequencies import probe_points, spread
+from ..algebra.evaluation.frequencies import STANDOFF, probe_points, spread
 from ..algebra.evaluation.schur import SchurForm
-from ..algebra.evaluation.solves import at_points, scale_free_condition, solve_each
+from ..algebra.evaluation.solves import scale_free_condition, solve_each, with_sizes
 from ..algebra.evaluation.sums import EPSILON, scaled_powers
 from ..aliases import Array, Floats
-from ..caching import cached_property
+from ..systems.realization.state_space import Split
 from .balancing import balance, largest
 
 NEAR, FAR = 10.0, 100.0  # how far probes reach beyond the model's own frequencies
@@ -17,7 +17,6 @@ SLOWEST = 1e-9  # radians per sample; floats near z = 1 can hardly tell anything
 
 _PER_DECADE = 3
 _OFF_AXIS = np.exp(1.2j)  # clear of real roots and of resonances alike
-_STANDOFF = 1e-3  # of a probe from its resonance, so that it misses an undamped pole
 _AROUND_EACH = (0.7, 1.3)
 _LOWEST_EXPONENT, _HIGHEST_EXPONENT = -100, 100
 _REFINEMENTS = 2  # they make the small entries of a graded solution right too
@@ -50,7 +49,7 @@ def probes(poles: Array, scales: Floats, reach: float, discrete: bool) -> Array:
     if discrete:
         return probe_points(spread(poles[(poles != 0) & (poles != 1)]), discrete)
     ringing = spread(poles[poles.imag > np.abs(poles.real)]).imag
-    return np.concatenate([sweep(scales, reach), (_STANDOFF + 1j) * ringing])
+    return np.concatenate([sweep(scales, reach), (STANDOFF + 1j) * ringing])
 
 
 def fitting_points(poles: Array, scales: Floats, discrete: bool) -> Array:
@@ -58,7 +57,7 @@ def fitting_points(poles: Array, scales: Floats, discrete: bool) -> Array:
     rates = np.log(poles[poles != 0]) if discrete else poles
     omega = np.outer(np.unique(np.abs(rates[rates != 0])), _AROUND_EACH).ravel()
     omega = np.append(omega, np.linspace(0, np.pi, len(poles) + 2)[1:]) if discrete else omega
-    more = np.exp((_STANDOFF + 1j) * omega[omega <= np.pi]) if discrete else _OFF_AXIS * omega
+    more = np.exp((STANDOFF + 1j) * omega[omega <= np.pi]) if discrete else _OFF_AXIS * omega
     return np.append(probes(poles, scales, NEAR, discrete), more)
 
 
@@ -80,18 +79,13 @@ class Sampler:
         """For the determinant alone."""
         return cls(A, A[:1, :, :0], A[:1, :0], A[:1, :0, :0])
 
-    @classmethod
-    def of_state_space(cls, F: Floats, G: Floats, H: Floats, polynomial: Floats) -> "Sampler":
-        """For H (sI - F)^-1 G + polynomial."""
-        return cls(np.array([-F, np.eye(len(F))]), G[None], H[None], polynomial)
-
     def response(self, points: Array) -> Samples:
         """Shape (point, output, input)."""
         with np.errstate(all="ignore"):
             batches = [self._response(batch) for batch in self._batches(points)]
         return Samples(*map(np.concatenate, zip(*batches, strict=True)))
 
-    def wobble(self, points: Array) -> Floats:
+    def condition(self, points: Array) -> Floats:
         """The relative change of det A for each unit of relative change in every coefficient."""
         found = []
         with np.errstate(all="ignore"):
@@ -99,8 +93,8 @@ class Sampler:
                 (a, size_a), _ = self._equations(batch)
                 inverse = solve_each(a, np.eye(a.shape[1]))
                 found.append(scale_free_condition(inverse, size_a))
-        wobbles: Floats = np.nan_to_num(np.concatenate(found), nan=np.inf)
-        return wobbles
+        conditions: Floats = np.nan_to_num(np.concatenate(found), nan=np.inf)
+        return conditions
 
     def _batches(self, points: Array) -> list[Array]:
         count = len(points) * self._parts[0][0].size // _BATCH_ENTRIES + 1
@@ -110,14 +104,14 @@ class Sampler:
         """A and B with the sizes of their terms, each equation scaled to a size of 1."""
         A, B, _, _ = self._parts
         powers = scaled_powers(points, max(len(A), len(B)))
-        pairs = [_with_sizes(part, powers) for part in (A, B)]
+        pairs = [with_sizes(part, powers) for part in (A, B)]
         rows = np.exp2(-np.rint(np.log2(largest(pairs[0][1], 2))))[:, :, None]
         return [(values * rows, sizes * rows) for values, sizes in pairs]
 
     def _response(self, points: Array) -> Samples:
         (a, size_a), (b, size_b) = self._equations(points)
         powers = np.vander(points, max(map(len, self._parts[2:])), increasing=True)
-        (c, size_c), (d, size_d) = (_with_sizes(part, powers) for part in self._parts[2:])
+        (c, size_c), (d, size_d) = (with_sizes(part, powers) for part in self._parts[2:])
         inverse = solve_each(a, np.eye(a.shape[1]))
         states, costates = inverse @ b, c @ inverse
         for _ in range(_REFINEMENTS):
@@ -128,28 +122,29 @@ class Sampler:
         return Samples(c @ states + d + costates @ (b - a @ states), sensitivities)
 
 
-def _with_sizes(coefficients: Floats, powers: Array) -> tuple[Array, Floats]:
-    return at_points(coefficients, powers), at_points(np.abs(coefficients), np.abs(powers))
+def sample_state_space(
+    F: Floats, G: Floats, H: Floats, points: Array, D: Floats | None = None
+) -> Samples:
+    """H (xI - F)^-1 G + D."""
+    D = np.zeros((len(H), G.shape[1])) if D is None else D
+    return Sampler(np.array([-F, np.eye(len(F))]), G[None], H[None], D[None]).response(points)
 
 
 class SchurSampler:
     """The same for a large state space at many points, with errors relative to its norm."""
 
-    def __init__(self, F: Floats, G: Floats, H: Floats, polynomial: Floats) -> None:
-        self._F, self._G, self._H, self._polynomial = F, G, H, polynomial
+    def __init__(self, split: Split) -> None:
+        self._form, self._G, self._H = SchurForm(split.F), split.G, split.H
+        self._polynomial = split.polynomial.coefficients()
 
     def response(self, points: Array) -> Samples:
         """Shape (point, output, input)."""
         direct = np.zeros(self._polynomial.shape[1:])
         values, errors = self._form.solve(self._G, self._H, direct, points)
         powers = np.vander(points, len(self._polynomial), increasing=True)
-        terms, sizes = _with_sizes(self._polynomial, powers)
+        terms, sizes = with_sizes(self._polynomial, powers)
         return Samples(values + terms, errors / EPSILON + sizes)
 
-    def wobble(self, points: Array) -> Floats:
+    def condition(self, points: Array) -> Floats:
         """An estimate of the norm of F times that of (xI - F)^-1."""
-        return self._form.wobble(points)
-
-    @cached_property
-    def _form(self) -> SchurForm:
-        return SchurForm(self._F)
+        return self._form.condition(points)

@@ -1,7 +1,5 @@
 """The zeros and the structure of a computed polynomial matrix, checked against its own values."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..algebra.evaluation.solves import at_points
@@ -19,7 +17,7 @@ from ..systems.realization.state_space import LARGEST_EXACT
 from .balancing import balance, equilibrate
 from .band import Tolerance
 from .computed_model import extremes, numerical_rank
-from .reductions.clusters import Wobble, find_clusters, gather, tidy
+from .reductions.clusters import Condition, find_clusters, gather, merge_roots
 from .reductions.kronecker import Kronecker, kronecker_forms
 from .reductions.trimming import trimmed
 from .sensitivity import FAR, Sampler, sweep
@@ -35,7 +33,6 @@ class ComputedMatrix:
     ) -> None:
         self._matrix, self._floats = matrix, matrix.coefficients()
         self._tolerance, self._scales = tolerance, scales
-        self._discrete = matrix.variable.is_discrete
         self.rank = self._normal_rank() if rank is None else rank
 
     def zeros(self) -> Array:
@@ -46,8 +43,9 @@ class ComputedMatrix:
         """The boldest Kronecker form that the values confirm; `zeros` are given if known."""
         if zeros is None and self._has_quick_determinant:
             zeros = self._determinant_roots()
-        tried = []
-        for form in self._forms():
+        tried, (low, high) = [], self._scales
+        units = sorted({np.sqrt(low * high), high})
+        for form in kronecker_forms(self._floats, self._tolerance, units):
             tried.append(form)
             if len(form.degrees) == self.rank:
                 if zeros is None and self._are_zeros(form.zeros):
@@ -56,17 +54,12 @@ class ComputedMatrix:
                     return form._replace(zeros=zeros)
         return self._last_resort(tried, zeros)
 
-    def _forms(self) -> Iterator[Kronecker]:
-        low, high = self._scales
-        return kronecker_forms(self._floats, self._tolerance, sorted({np.sqrt(low * high), high}))
-
     def _last_resort(self, tried: list[Kronecker], zeros: Array | None) -> Kronecker:
         """The exact structure if it fits what is known, or else the likeliest with a warning."""
         if max(self._matrix.shape) <= 2 * LARGEST_EXACT:
-            exact = exact_kronecker(self._matrix)
-            if len(exact.degrees) == self.rank and (
-                zeros is None or len(zeros) == len(exact.zeros)
-            ):
+            exact = _exact_kronecker(self._matrix)
+            has_these_zeros = zeros is None or len(zeros) == len(exact.zeros)
+            if len(exact.degrees) == self.rank and has_these_zeros:
                 return exact
         warn(
             f"at tol={self._tolerance.tol:g} no structure at infinity was found that agrees with "
@@ -80,22 +73,17 @@ class ComputedMatrix:
         return self._matrix.shape == (self.rank, self.rank) and self.rank <= 2 * LARGEST_EXACT
 
     def _determinant_roots(self) -> Array:
-        tolerance, scales, wobble = self._tolerance, self._scales, self._wobble
-        det = trimmed(
-            determinant(self._matrix),
-            lambda points: tolerance.allowed(1, wobble(points)),
-            scales,
-            scales,
-            self._discrete,
-        )
+        tolerance, scales, condition = self._tolerance, self._scales, self._condition
+        discrete, det = self._matrix.variable.is_discrete, determinant(self._matrix)
+        det = trimmed(det, lambda x: tolerance.allowed(1, condition(x)), scales, scales, discrete)
         found = roots(det)
-        clusters = find_clusters(found, wobble, tolerance, float(scales.max()))
-        parts = [tidy(found[c.members], c, wobble, tolerance, self._discrete) for c in clusters]
+        clusters = find_clusters(found, condition, tolerance, float(scales.max()))
+        parts = [merge_roots(found[c.members], c, condition, tolerance, discrete) for c in clusters]
         return gather(clusters, parts)
 
     @cached_property
-    def _wobble(self) -> Wobble:
-        return Sampler.of_matrix(self._floats).wobble
+    def _condition(self) -> Condition:
+        return Sampler.of_matrix(self._floats).condition
 
     def _values(self, points: Array, floor: float = 0) -> tuple[Array, Floats]:
         """The balanced matrix, and the sizes of its terms at frequencies of at least `floor`."""
@@ -108,7 +96,7 @@ class ComputedMatrix:
         return at_points(scaled, powers), at_points(np.abs(scaled), terms)
 
     def _normal_rank(self) -> int:
-        values, sizes = self._values(sweep(self._scales, FAR, self._discrete))
+        values, sizes = self._values(sweep(self._scales, FAR, self._matrix.variable.is_discrete))
         return numerical_rank(values, self._tolerance.allowed(np.abs(values), sizes))
 
     def _are_zeros(self, zeros: Array) -> bool:
@@ -132,14 +120,14 @@ class ComputedMatrix:
         # A zero at the origin comes out beside it, by rounding at the model's own scale.
         moved = (self._scales.min() / distances).sum(axis=1)
 
-        def agree(wobbles: Floats | float) -> bool:
-            allowed = self._tolerance.visible + self._tolerance.noise * (wobbles + moved)
+        def agree(conditions: Floats | float) -> bool:
+            allowed = self._tolerance.visible + self._tolerance.noise * (conditions + moved)
             return bool((logs - allowed).max() <= (logs + allowed).min())
 
-        return agree(0.0) or agree(self._wobble(points))  # each wobble costs an inverse
+        return agree(0.0) or agree(self._condition(points))  # each condition costs an inverse
 
 
-def exact_kronecker(matrix: ExactMatrix) -> Kronecker:
+def _exact_kronecker(matrix: ExactMatrix) -> Kronecker:
     """The structure with no tolerance."""
     zeros, degrees = smith_zeros(matrix), degrees_at_infinity(matrix, normal_rank(matrix))
     right, left = minimal_indices(matrix, len(degrees), sum(degrees) - zeros.degree())

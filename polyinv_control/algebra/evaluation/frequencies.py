@@ -5,20 +5,18 @@ import math
 import numpy as np
 from flint import fmpq_poly
 
-from ...aliases import Array
+from ...aliases import Array, Floats
 from ..scalars.numbers import binary_exponent, nearest_float
 from ..scalars.polynomials import X, exact_quotient, valuation
 
 # Probes stand this far off the boundary, relative to their frequency, to miss undamped poles.
-_STANDOFF = 1e-3
+STANDOFF = 1e-3
 # Resonances get probes of their own, and between them a response changes slowly.
 _PER_DECADE = 6
 # `np.roots` refuses infinities, so coefficients are clipped to this size.
 _LARGEST_COEFFICIENT = 1e300
-# Rates are clipped from below, so that the ratio of the grid's ends stays finite.
-_SLOWEST_RATE = 1e-150
-# Rates are clipped from above for the same reason.
-_FASTEST_RATE = 1e150
+# Rates are clipped to this range, so that the ratio of the grid's ends stays finite.
+_SLOWEST_RATE, _FASTEST_RATE = 1e-150, 1e150
 # This factor beyond the poles, a response is close to its asymptote.
 _REACH = 10
 # Each costs a solve, and this many show whether resonances are kept.
@@ -53,7 +51,7 @@ def far_point(polynomial: fmpq_poly) -> Array:
         return np.zeros(0)
     product = abs(polynomial[lowest] / polynomial[degree])
     mean = (math.log(int(product.p)) - math.log(int(product.q))) / (degree - lowest)
-    return np.array([(_STANDOFF + 1j) * _REACH * math.exp(min(mean, math.log(_FASTEST_RATE)))])
+    return np.array([(STANDOFF + 1j) * _REACH * math.exp(min(mean, math.log(_FASTEST_RATE)))])
 
 
 def probe_points(poles: Array, discrete: bool) -> Array:
@@ -66,8 +64,13 @@ def probe_points(poles: Array, discrete: bool) -> Array:
     low = min(scales.min(), high) / _REACH
     grid = np.geomspace(low, high, int(_PER_DECADE * np.log10(high / low)) + 2)
     omega = np.concatenate([grid, rates.imag[rates.imag > low]])
-    points: Array = (_STANDOFF + 1j) * omega
+    points: Array = (STANDOFF + 1j) * omega
     return np.exp(points) if discrete else points
+
+
+def stability_margins(poles: Array, discrete: bool) -> Floats:
+    """How far each pole is inside the stable region."""
+    return 1 - np.abs(poles) if discrete else -poles.real
 
 
 def spread(poles: Array) -> Array:

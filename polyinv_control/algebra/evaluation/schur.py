@@ -86,13 +86,13 @@ class SchurForm:
         states: Array = real_product(self._Q, solved) * scales
         return states
 
-    def wobble(self, points: Array) -> Floats:
+    def condition(self, points: Array) -> Floats:
         """An estimate of the norm of F times that of (xI - F)^-1."""
         right = np.sqrt(len(self._T)) * _mixture(len(self._T))[:, None]
         with np.errstate(all="ignore"):
             sizes = _norms(_solve(self._T, right, points.astype(np.complex128)))[0]
-        wobbles: Floats = np.nan_to_num(self._roughness * sizes, nan=np.inf)
-        return wobbles
+        conditions: Floats = np.nan_to_num(self._roughness * sizes, nan=np.inf)
+        return conditions
 
 
 def _mixture(count: int) -> Array:

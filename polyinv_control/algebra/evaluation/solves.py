@@ -50,6 +50,11 @@ def at_points(coefficients: Floats, powers: Array) -> Array:
     return values.reshape(len(powers), *coefficients.shape[1:])
 
 
+def with_sizes(coefficients: Floats, powers: Array) -> tuple[Array, Floats]:
+    """`at_points`, and for each value the sum of its terms' sizes, which bounds its rounding."""
+    return at_points(coefficients, powers), at_points(np.abs(coefficients), np.abs(powers))
+
+
 def solve_each(matrices: Array, right: Array) -> Array:
     """A batched solve in which a singular matrix gives NaN and spoils no other."""
     try:
@@ -82,8 +87,8 @@ def solve_at(A: Floats, B: Floats, C: Floats, D: Floats, points: Array) -> Solve
 def _solve_batch(A: Floats, B: Floats, C: Floats, D: Floats, points: Array) -> Solved:
     inner = scaled_powers(points.astype(np.complex128), max(len(A), len(B)))
     outer = np.vander(points.astype(np.complex128), max(len(C), len(D)), increasing=True)
-    a, b, c, d = at_points(A, inner), at_points(B, inner), at_points(C, outer), at_points(D, outer)
-    size_a, size_d = at_points(np.abs(A), np.abs(inner)), at_points(np.abs(D), np.abs(outer))
+    (a, size_a), (d, size_d) = with_sizes(A, inner), with_sizes(D, outer)
+    b, c = at_points(B, inner), at_points(C, outer)
     sizes = borders_size(points)
     size_b = at_points(np.abs(B), scaled_powers(sizes, inner.shape[1]))
     size_c = at_points(np.abs(C), np.vander(sizes, len(C), increasing=True))

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from ...algebra.evaluation.solves import scale_free_condition
-from ...aliases import Floats
+from ...algebra.evaluation.solves import scale_free_condition, solve_each
 from ..description import Description
-from .linearization import linearize
+from .linearization import Matrices, linearize
 
 # E is then surely nonsingular, and its inverse has some digits for a check to judge.
 _LARGEST_CONDITION = 1e11
 
 
-def explicit_form(system: Description) -> tuple[Floats, Floats, Floats] | None:
+def explicit_form(system: Description) -> Matrices | None:
     """F, G and H for the states E x of the first-order form, if E is clearly nonsingular."""
     A, B, C, D = system.parts
     if max(B.degree, D.degree) > 0 or not all(part.fits_floats for part in system.parts):
@@ -23,11 +22,8 @@ def explicit_form(system: Description) -> tuple[Floats, Floats, Floats] | None:
     if np.array_equal(E, np.eye(len(E))):
         return F, G, H
     with np.errstate(all="ignore"):
-        try:
-            inverse = np.linalg.inv(E)
-        except np.linalg.LinAlgError:
+        inverses = solve_each(E[None], np.eye(len(E)))
+        if not scale_free_condition(inverses, np.abs(E)[None])[0] < _LARGEST_CONDITION:
             return None
-        if not scale_free_condition(inverse[None], np.abs(E)[None])[0] < _LARGEST_CONDITION:
-            return None
-        F, H = F @ inverse, H @ inverse
+        F, H = F @ inverses[0], H @ inverses[0]
     return (F, G, H) if np.isfinite(F).all() and np.isfinite(H).all() else None

@@ -16,9 +16,8 @@ from ...algebra.scalars.long_calls import eliminating
 from ...aliases import Floats
 from ...errors import RangeError, warn
 from .linearization import Descriptor
-from .state_space import Split
+from .state_space import PROMISED, Split
 
-_PROMISED = 1e-8  # as for the finite part
 _BYTES_PER_NUMBER = 64
 _TINY = 1e-300
 
@@ -63,10 +62,8 @@ def _exact_chains(P: ExactMatrix) -> _Chains:
         for first in (1, 2)
     )
     echelon, order = eliminating(hankel, "rref")
-    columns, rows = (
-        pivot_columns(echelon, order),
-        pivot_columns(*eliminating(hankel.transpose(), "rref")),
-    )
+    columns = pivot_columns(echelon, order)
+    rows = pivot_columns(*eliminating(hankel.transpose(), "rref"))
     N = submatrix(hankel, rows, columns).solve(submatrix(shifted, rows, columns))
     lengths, basis = _jordan_basis(N, degree)
     B = basis.solve(submatrix(echelon, range(order), range(inputs)))
@@ -135,7 +132,7 @@ def _warn_if_off(P: Floats, N: Floats, B: Floats, C: Floats) -> None:
     sizes = np.abs(P).max(axis=(1, 2))
     for power in range(1, len(P)):
         B = N @ B
-        if sizes[power] and (error := np.abs(C @ B - P[power]).max() / sizes[power]) > _PROMISED:
+        if sizes[power] and (error := np.abs(C @ B - P[power]).max() / sizes[power]) > PROMISED:
             warn(
                 f"rounding changes the polynomial part by {error:.0e}; without minimal=True "
                 f"it is kept"

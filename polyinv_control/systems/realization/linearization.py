@@ -9,6 +9,9 @@ from ...algebra.matrices.packing import highest_powers
 from ...aliases import Floats
 from ..description import Description
 
+Matrices = tuple[Floats, Floats, Floats]
+"""F, G and H, for H (sI - F)^-1 G."""
+
 
 class Descriptor(NamedTuple):
     """The float arrays of E x' = A x + B u, y = C x + D u, as `PMD.to_descriptor` returns them."""

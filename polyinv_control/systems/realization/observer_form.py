@@ -6,7 +6,7 @@ from flint import fmpq_mat
 
 from ... import limits
 from ...algebra.matrices.building import from_constants, identity, zeros
-from ...algebra.matrices.constant import submatrix
+from ...algebra.matrices.constant import submatrix, to_floats
 from ...algebra.matrices.exact_matrix import ExactMatrix, from_table
 from ...algebra.matrices.reduction import reduce_rows
 from ...algebra.scalars.polynomials import X
@@ -14,6 +14,7 @@ from ...algebra.scalars.variable import Variable
 from ...errors import SingularMatrixError
 from ..description import SINGULAR, Description
 from .krylov import reachable_basis
+from .linearization import Matrices
 
 _BYTES_PER_ENTRY = 64  # of the state matrix, exact and in floats
 
@@ -37,6 +38,10 @@ class Realization(NamedTuple):
         parts = A, from_constants(self.G), from_constants(self.H), self.polynomial
         return Description(*(part.in_variable(variable) for part in parts))
 
+    def rounded(self) -> Matrices:
+        """F, G and H in floats."""
+        return to_floats(self.F), to_floats(self.G), to_floats(self.H)
+
 
 def realize(system: Description) -> Realization:
     """The observer form, with one state for each root of det A. State space stays as it is."""
@@ -51,16 +56,16 @@ def realize(system: Description) -> Realization:
     quotient, remainder = _divide(A, U @ system.B, degrees)
 
     states = [(i, power) for i, degree in enumerate(degrees) for power in range(degree)]
-    tops = {i: k for k, (i, power) in enumerate(states) if power == degrees[i] - 1}
+    last_states = {i: k for k, (i, power) in enumerate(states) if power == degrees[i] - 1}
     F, pick = fmpq_mat(len(states), len(states)), fmpq_mat(len(degrees), len(states))
     for k, (i, power) in enumerate(states):
-        for j, top in tops.items():
+        for j, last in last_states.items():
             if entry := A.rows[i][j]:
-                F[k, top] = -entry[power]
+                F[k, last] = -entry[power]
         if power:
             F[k, k - 1] = 1
-    for i, top in tops.items():
-        pick[i, top] = 1
+    for i, last in last_states.items():
+        pick[i, last] = 1
     entries = [entry[power] for i, power in states for entry in remainder.rows[i]]
     G = fmpq_mat(len(states), system.shape[1], entries)
 

@@ -18,6 +18,7 @@ from ...aliases import Floats
 from ...analysis.factors import irreducible_factors
 from ...analysis.roots import root_balls
 from .krylov import chain_lengths, chains
+from .linearization import Matrices
 from .observer_form import Realization
 
 # Bits of ball arithmetic, cheapest first; close poles need more, and the last bounds the wait.
@@ -46,7 +47,7 @@ def parallel(sections: list[tuple[_Section, int]]) -> list[arb_poly]:
     return basis
 
 
-def in_sections(realization: Realization, basis: Basis) -> tuple[Floats, Floats, Floats] | None:
+def in_sections(realization: Realization, basis: Basis) -> Matrices | None:
     """F, G and H in such coordinates, rounded; None if no precision that is tried suffices."""
     F, G, H, _ = realization
     vectors, polynomials = _cyclic_chains(F, G)
@@ -114,21 +115,10 @@ def _series(sections: list[_Section], start: arb_poly) -> list[arb_poly]:
 
 def _rounded(matrix: arb_mat, bits: int) -> Floats | None:
     """The floats, with zero for each ball that is tiny and contains it; None if any is vague."""
-    entries = matrix.entries()
-    sure = [
-        value
-        for value in entries
-        if value.rel_accuracy_bits() >= _SURE_BITS and not value.is_zero()
-    ]
-    tiny = min((value.abs_lower() for value in sure), default=arb(1)) * arb(2) ** (
-        -bits // _ZERO_BITS_DIVISOR
-    )
-    values = []
-    for value in entries:
-        if value.rel_accuracy_bits() >= _SURE_BITS:
-            values.append(float(value))
-        elif value.abs_upper() < tiny:
-            values.append(0.0)
-        else:
-            return None
+    entries = [(value, value.rel_accuracy_bits() >= _SURE_BITS) for value in matrix.entries()]
+    sizes = (value.abs_lower() for value, is_sure in entries if is_sure and not value.is_zero())
+    tiny = min(sizes, default=arb(1)) * arb(2) ** (-bits // _ZERO_BITS_DIVISOR)
+    if not all(is_sure or value.abs_upper() < tiny for value, is_sure in entries):
+        return None
+    values = [float(value) if is_sure else 0.0 for value, is_sure in entries]
     return np.array(values).reshape(matrix.nrows(), matrix.ncols())

@@ -7,9 +7,8 @@ import control
 import numpy as np
 import scipy.linalg
 
-from ...algebra.evaluation.frequencies import probe_points, rough_roots, spread
+from ...algebra.evaluation.frequencies import probe_points, rough_roots, spread, stability_margins
 from ...algebra.matrices.building import identity, zeros
-from ...algebra.matrices.constant import to_floats
 from ...algebra.matrices.exact_matrix import ExactMatrix, from_arrays, from_coefficients
 from ...algebra.matrices.signals import Signals
 from ...algebra.scalars.polynomials import X
@@ -20,6 +19,7 @@ from ...errors import InputError, RangeError, muted, warn
 from ..description import Description
 from ..response import evaluate
 from .float_realization import explicit_form
+from .linearization import Matrices
 from .observer_form import Realization, realize
 from .sections import Basis, cascade, in_sections, parallel
 
@@ -29,11 +29,9 @@ QUICK_SECTIONS = 24  # states; up to here an exact modal form takes about a seco
 _SECTIONS_SECONDS = 3e-8  # times the cube of the states and the bits of F
 _CLEAR_OF_BOUNDARY = 1e-6  # of the largest pole; rounding moves no pole across such a margin
 _GOOD = 1e-10  # the search ends at coordinates whose response is this close
-_PROMISED = 1e-8  # beyond this, a warning
+PROMISED = 1e-8  # beyond this, a warning
 _RINGING = 1e-4  # of the largest pole; rounding gives a real pole a smaller imaginary part
 _UNDERFLOWING = 1e-290  # a response this small has lost digits
-
-_Matrices = tuple[Floats, Floats, Floats]
 
 
 class Split(NamedTuple):
@@ -57,7 +55,7 @@ def split_exactly(system: Description) -> Split:
         return Split(*found, system.D)
     exact = realize(system)
     polynomial = exact.polynomial.in_variable(system.variable)
-    natural = to_floats(exact.F), to_floats(exact.G), to_floats(exact.H)
+    natural = exact.rounded()
     if not natural[0].size:
         return Split(*natural, polynomial)
     proper = system
@@ -75,12 +73,12 @@ def split_exactly(system: Description) -> Split:
         raise RangeError("the state-space matrices are beyond float64's range; rescale the units")
     if least[0]:
         warn("the model is stable, but too nearly unstable for float64 to show it")
-    elif least[1] > _PROMISED:
+    elif least[1] > PROMISED:
         judge.warn_if_off(best)
     return Split(*best, polynomial)
 
 
-def _without_exact_work(system: Description) -> _Matrices | None:
+def _without_exact_work(system: Description) -> Matrices | None:
     """The explicit form, if it is good, or if the model is too large to look for a better one."""
     if (natural := explicit_form(system)) is None:
         return None
@@ -89,22 +87,19 @@ def _without_exact_work(system: Description) -> _Matrices | None:
     if is_large and is_state_space and system.C.degree <= 0 and A.is_in_floats:
         return natural  # nothing was rounded
     balanced, poles = balanced_states(*natural), np.linalg.eigvals(natural[0])
-    discrete = system.variable.is_discrete
     proper = Description(A, system.B, system.C, zeros(*system.shape).in_variable(A.variable))
     if is_large:
         _Judge(proper, spread(poles)).warn_if_off(balanced)
         return balanced
-    margins = np.abs(np.abs(poles) - 1 if discrete else poles.real)
+    margins = np.abs(stability_margins(poles, system.variable.is_discrete))
     is_clear = margins.min() > _CLEAR_OF_BOUNDARY * np.abs(poles).max()
     if not is_clear and _loses_stability(system, natural[0]):
         return None
-    judge, candidates = (
-        _Judge(proper, poles if is_clear else _probed_poles(system, natural[0])),
-        [natural] * is_state_space + [balanced],
-    )
+    judge = _Judge(proper, poles if is_clear else _probed_poles(system, natural[0]))
+    candidates = [natural] * is_state_space + [balanced]
     errors = [judge.error_in_control(found) for found in candidates]
     best = candidates[int(np.argmin(np.maximum(errors, _GOOD)))]
-    if min(errors) <= _GOOD or (len(poles) > QUICK_SECTIONS and judge.error(best) <= _PROMISED):
+    if min(errors) <= _GOOD or (len(poles) > QUICK_SECTIONS and judge.error(best) <= PROMISED):
         return best
     return None
 
@@ -115,14 +110,13 @@ def exact_splits(system: Description) -> Iterator[Split]:
         first = split_exactly(system)
     yield first
     exact = realize(system)
-    natural = to_floats(exact.F), to_floats(exact.G), to_floats(exact.H)
-    if _is_finite(natural):
+    if _is_finite(natural := exact.rounded()):
         yield Split(*balanced_states(*natural), first.polynomial)
     for basis in (cascade, parallel):
         yield from (Split(*found, first.polynomial) for found in _in_basis(exact, basis))
 
 
-def slowest_modes(system: Description, count: int) -> Iterator[_Matrices]:
+def slowest_modes(system: Description, count: int) -> Iterator[Matrices]:
     """The states of the `count` smallest poles, in modal forms that were found exactly."""
     for F, G, H in _in_basis(realize(system), parallel):
         sizes = np.sqrt(np.abs(F * F.T).sum(axis=1))  # in a block of two, its poles' size
@@ -130,7 +124,7 @@ def slowest_modes(system: Description, count: int) -> Iterator[_Matrices]:
         yield F[np.ix_(kept, kept)], G[kept], H[:, kept]
 
 
-def _candidates(system: Description, exact: Realization, natural: _Matrices) -> Iterator[_Matrices]:
+def _candidates(system: Description, exact: Realization, natural: Matrices) -> Iterator[Matrices]:
     size = system.A.shape[0]
     is_state_space = (system.A - identity(size).times(X)).degree <= 0
     if _is_finite(natural):
@@ -143,7 +137,7 @@ def _candidates(system: Description, exact: Realization, natural: _Matrices) -> 
         yield from _in_basis(exact, basis)
 
 
-def _in_basis(exact: Realization, basis: Basis) -> Iterator[_Matrices]:
+def _in_basis(exact: Realization, basis: Basis) -> Iterator[Matrices]:
     """With the chains started from the outputs, as suits the observer form, and from the inputs."""
     bits = max((value.height_bits() for value in exact.F.entries()), default=0)
     announce(_SECTIONS_SECONDS * exact.F.nrows() ** 3 * bits, "the search for better coordinates")
@@ -153,11 +147,11 @@ def _in_basis(exact: Realization, basis: Basis) -> Iterator[_Matrices]:
         yield balanced_states(*found)
 
 
-def _is_finite(matrices: _Matrices) -> bool:
+def _is_finite(matrices: Matrices) -> bool:
     return all(np.isfinite(matrix).all() for matrix in matrices)
 
 
-def balanced_states(F: Floats, G: Floats, H: Floats) -> _Matrices:
+def balanced_states(F: Floats, G: Floats, H: Floats) -> Matrices:
     """Scale the states by powers of two, so that each has a row and a column of like size."""
     size = len(F)
     bordered = np.zeros((size + 1, size + 1))
@@ -180,7 +174,7 @@ def _probed_poles(system: Description, F: Floats) -> Array:
 
 def _loses_stability(system: Description, F: Floats) -> bool:
     poles, discrete = np.linalg.eigvals(F), system.variable.is_discrete
-    looks_stable = (np.abs(poles) < 1 if discrete else poles.real < 0).all()
+    looks_stable = (stability_margins(poles, discrete) > 0).all()
     return not looks_stable and is_stable(system.modes, discrete)
 
 
@@ -192,20 +186,20 @@ class _Judge:
         self._points = probe_points(poles, system.variable.is_discrete)
         self._truth = evaluate(system, self._points, computed=system.A.shape[0] > LARGEST_EXACT)
 
-    def error_in_control(self, matrices: _Matrices) -> float:
+    def error_in_control(self, matrices: Matrices) -> float:
         """The error as python-control will evaluate the matrices."""
         with np.errstate(all="ignore"):
             system = control.StateSpace(*matrices, np.zeros(self._system.shape))
             return self._relative(system(self._points, squeeze=False, warn_infinite=False))
 
-    def error(self, matrices: _Matrices) -> float:
+    def error(self, matrices: Matrices) -> float:
         """The error of the matrices themselves."""
         rounded = Split(*matrices, zeros(*self._system.shape)).description()
         return self._relative(evaluate(rounded, self._points, computed=True))
 
-    def warn_if_off(self, matrices: _Matrices) -> None:
+    def warn_if_off(self, matrices: Matrices) -> None:
         """Warn if the matrices themselves, however well evaluated, miss the promised accuracy."""
-        if (error := self.error(matrices)) > _PROMISED:
+        if (error := self.error(matrices)) > PROMISED:
             warn(
                 "no coordinates were found that keep the response to 1e-8; "
                 f"it is off by {error:.0e}"

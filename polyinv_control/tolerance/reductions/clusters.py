@@ -11,7 +11,7 @@ from ...aliases import Array, Floats
 from ..band import FEW_ROUNDINGS, Tolerance
 from ..sensitivity import circle
 
-Wobble = Callable[[Array], Floats]
+Condition = Callable[[Array], Floats]
 
 CLEARANCE = 3.0  # circles keep this factor from the roots inside and outside, where there is room
 _LEAST_ISOLATION = 2.0  # the next root is at least this many radii from a cluster's centre
@@ -33,7 +33,7 @@ class Cluster(NamedTuple):
 
 
 def find_clusters(
-    roots: Array, wobble: Wobble, tolerance: Tolerance, scale: float
+    roots: Array, condition: Condition, tolerance: Tolerance, scale: float
 ) -> list[Cluster]:
     """The clusters on and above the real axis. `scale` is the gap of a cluster that is alone.
 
@@ -48,7 +48,7 @@ def find_clusters(
     ranks = np.unique(distances, return_inverse=True)[1].reshape(distances.shape) + 1.0
     first, second = minimum_spanning_tree(ranks).nonzero()
     first, second = (ends[~linked[first, second]] for ends in (first, second))
-    linked[first, second] = tolerance.noise * wobble((roots[first] + roots[second]) / 2) >= 1
+    linked[first, second] = tolerance.noise * condition((roots[first] + roots[second]) / 2) >= 1
     while True:
         linked |= linked[np.ix_(mirror, mirror)]
         count, labels = connected_components(linked, directed=False)
@@ -70,8 +70,8 @@ def find_clusters(
             return clusters
 
 
-def tidy(
-    roots: Array, cluster: Cluster, wobble: Wobble, tolerance: Tolerance, discrete: bool
+def merge_roots(
+    roots: Array, cluster: Cluster, condition: Condition, tolerance: Tolerance, discrete: bool
 ) -> Array:
     """One multiple root in place of these roots of a cluster, if only noise keeps them apart.
 
@@ -88,7 +88,7 @@ def tidy(
         radii = sorted([CLEARANCE * radius, max(cluster.gap / CLEARANCE, radius)])
         points = np.concatenate([circle(centre, size, _TEST_POINTS) for size in radii])
         change = np.prod((points[:, None] - roots) / (points[:, None] - centre), axis=1) - 1
-        if (np.abs(change) <= tolerance.allowed(1.0, wobble(points))).all():
+        if (np.abs(change) <= tolerance.allowed(1.0, condition(points))).all():
             return np.full(len(roots), centre)
     return roots
 

@@ -4,10 +4,10 @@ import numpy as np
 import scipy.linalg
 
 from ...aliases import Array, Floats
+from ...systems.realization.linearization import Matrices
 from ..balancing import largest
 from .clusters import Cluster
 
-Matrices = tuple[Floats, Floats, Floats]
 Hidden = list[tuple[Cluster, int]]
 """Clusters of poles, each with a number of its modes."""
 
@@ -36,7 +36,9 @@ class Modes:
         return strengths[::-1], U[:, ::-1].conj().T @ rows
 
 
-def blame(F: Floats, G: Floats, H: Floats, hidden: Hidden, level: float) -> list[tuple[int, int]]:
+def count_decoupled(
+    F: Floats, G: Floats, H: Floats, hidden: Hidden, level: float
+) -> list[tuple[int, int]]:
     """How many of each cluster's hidden modes are unreachable, and how many unobservable.
 
     A mode may be both. Those weaker than `level` count, and then the weakest of the others.
@@ -52,7 +54,7 @@ def blame(F: Floats, G: Floats, H: Floats, hidden: Hidden, level: float) -> list
 
 def deflate(F: Floats, G: Floats, H: Floats, hidden: Hidden, level: float) -> Matrices:
     """Without the hidden modes: first the unreachable ones, then the others as unobservable."""
-    unreached = [count for count, _ in blame(F, G, H, hidden, level)]
+    unreached = [count for count, _ in count_decoupled(F, G, H, hidden, level)]
     pairs = list(zip(hidden, unreached, strict=True))
     F, G, H = _reachable_part(F, G, H, [(c, len(c.members), first) for (c, _), first in pairs])
     rest = [(c, len(c.members) - first, count - first) for (c, count), first in pairs]

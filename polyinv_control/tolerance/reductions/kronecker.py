@@ -8,7 +8,7 @@ import scipy.linalg
 import slycot
 
 from ...aliases import Array, Floats
-from ..balancing import balance, largest, unbalanced, without_noise_on_top
+from ..balancing import balance, largest, unbalanced, without_leading_noise
 from ..band import Tolerance
 
 
@@ -30,7 +30,7 @@ def kronecker_forms(
         yield Kronecker(np.zeros(0, dtype=complex), [], [0] * columns, [0] * rows)
         return
     for level in tolerance.levels:
-        kept = without_noise_on_top(coefficients, level)
+        kept = without_leading_noise(coefficients, level)
         kept = kept if len(kept) > 1 else np.concatenate([kept, 0 * kept])
         for unit in units:
             for scale in (balance, unbalanced):

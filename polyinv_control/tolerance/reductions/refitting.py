@@ -7,10 +7,10 @@ The errors then cancel in the model, but no longer once each part has been reduc
 import numpy as np
 
 from ...aliases import Array, Floats
+from ...systems.realization.linearization import Matrices
 from ..balancing import largest
 from ..band import FEW_ROUNDINGS
-from ..sensitivity import Sampler
-from .deflation import Matrices
+from ..sensitivity import sample_state_space
 
 _STEPS = 8  # they converge quadratically or not at all
 _MOST_ENTRIES = 2**24  # of the Jacobian
@@ -26,7 +26,7 @@ def refitted(matrices: Matrices, points: Array, values: Array, allowed: Floats) 
     if not 0 < values.size * (len(rows) + G.size + H.size) <= _MOST_ENTRIES:
         return matrices
     # What the rounding of the form itself does to it, no fit can undo.
-    own = Sampler.of_state_space(F, G, H, np.zeros((1, *values.shape[1:]))).response(points)
+    own = sample_state_space(F, G, H, points)
     allowed = allowed[known] + FEW_ROUNDINGS * own.sensitivities
     weights, least = (allowed > 0) / largest(allowed[None], 0), np.inf
     for _ in range(_STEPS):

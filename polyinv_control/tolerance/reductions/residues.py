@@ -14,6 +14,7 @@ from scipy.linalg import block_diag
 
 from ...algebra.evaluation.sums import EPSILON
 from ...aliases import Array, Floats
+from ...systems.realization.linearization import Matrices
 from ..balancing import equilibrate
 from ..sensitivity import circle
 from .clusters import CLEARANCE, Cluster
@@ -90,7 +91,7 @@ def _on_circle(cluster: Cluster, radius: float, values: Array, allowed: Floats) 
     return PrincipalPart(centre * np.eye(degree) + radius * step, G, H, entry_degrees)
 
 
-def modal_form(parts: list[PrincipalPart]) -> tuple[Floats, Floats, Floats]:
+def modal_form(parts: list[PrincipalPart]) -> Matrices:
     """The real F, G and H of the sum of these parts and their mirror images."""
     real = [
         (

@@ -12,10 +12,10 @@ import numpy as np
 import scipy.linalg
 from flint import fmpq, fmpq_poly
 
-from ...algebra.evaluation.solves import at_points
+from ...algebra.evaluation.solves import with_sizes
 from ...algebra.evaluation.sums import EPSILON, scaled_powers
 from ...algebra.matrices.exact_fraction import ExactFraction
-from ...algebra.matrices.exact_matrix import ExactMatrix, from_table
+from ...algebra.matrices.exact_matrix import ExactMatrix
 from ...algebra.scalars.long_calls import interruptibly
 from ...algebra.scalars.numbers import nearest_float, read_number
 from ...algebra.scalars.polynomials import root_bits
@@ -28,6 +28,7 @@ from ...inversion.dispatch import determinant
 from ...systems.description import Description
 from ...systems.realization.linearization import first_order_form
 from ...systems.response import evaluate
+from ..band import FEW_ROUNDINGS
 from ..digits import are_floats, entries_of, is_long, looks_computed, polynomials_of, rounded_source
 from .second_opinion import SecondOpinion
 
@@ -41,20 +42,16 @@ _LARGE_CHANGE = fmpq(1, 10)
 _RESIDUE_ROUNDINGS = 16
 # Coefficients move by up to this many ulps: more than rounding does, but far below real digits.
 _PERTURBED_ULPS = 1000
-# The number of whole moves from -_PERTURBED_ULPS to _PERTURBED_ULPS.
-_PERTURBATIONS = 2001
 # The rank is probed this many decades on both sides of 1, to cover the usual time scales.
 _RANK_DECADES = 3
 # One probe with full rank settles the matter, so a few are enough.
 _RANK_PROBES = 5
 # This avoids a division by zero in a row or column that vanishes.
 _TINY = 1e-300
-# Evaluation and the SVD can leave this many roundings in a singular value that should be zero.
-_RANK_ROUNDINGS = 64
 DOUBTFUL_GAIN = 1e-6
 """With rows and columns scaled alike, a singular value above this is never taken for noise."""
-# A larger eigenvalue of the pencil is an infinite one that rounding has made finite.
 _EIG_SECONDS = 1e-8  # for each size^3
+# A larger eigenvalue of the pencil is an infinite one that rounding has made finite.
 _INFINITE_MODE = 1e100
 # A pole and a zero this close, relative to the largest pole, may be split only by rounding.
 _NEAR_CANCELLATION = 1e-9
@@ -227,16 +224,13 @@ def _numerator_is_noise(system: Description) -> bool:
     suspects = [p for p in np.ndindex(G.shape) if root_bits(G.num.entry(*p)) > reach]
     if not suspects or G.den.degree() == 0:
         return False
-    perturbed = Description(*map(_perturbed, system.parts))
+    perturbed = system.map(_perturbed)
     if not perturbed.det:
         return False
 
     def gain(matrix: ExactFraction, place: tuple[int, ...]) -> tuple[int, fmpq]:
         num, den = matrix.num.entry(*place), matrix.den
-        return (
-            num.degree() - den.degree(),
-            num.leading_coefficient() / den.leading_coefficient(),
-        )
+        return num.degree() - den.degree(), num.leading_coefficient() / den.leading_coefficient()
 
     pairs = ((gain(G, place), gain(perturbed.transfer, place)) for place in suspects)
     return any(a[0] == b[0] and abs(b[1] / a[1] - 1) > _LARGE_CHANGE for a, b in pairs)
@@ -253,23 +247,15 @@ def _perturbed(matrix: ExactMatrix) -> ExactMatrix:
         if abs(number) < _RESIDUE_ROUNDINGS * EPSILON * largest[power]:
             return 2 * value
         # Equal numbers move alike, so that symmetries which the data really have are kept.
-        ulps = zlib.crc32(repr(abs(number)).encode()) % _PERTURBATIONS - _PERTURBED_ULPS
+        ulps = zlib.crc32(repr(abs(number)).encode()) % (2 * _PERTURBED_ULPS + 1) - _PERTURBED_ULPS
         return read_number(number * (1 + ulps * EPSILON))
 
-    return from_table(
-        [
-            [fmpq_poly([perturb(*term) for term in enumerate(entry.coeffs())]) for entry in row]
-            for row in matrix.rows
-        ],
-        columns=matrix.shape[1],
-    )
+    return matrix.map(lambda x: fmpq_poly([perturb(*term) for term in enumerate(x.coeffs())]))
 
 
 def _rank_is_noise(system: Description) -> bool:
     """Whether the transfer matrix is within rounding of a lower normal rank."""
-    if min(system.shape) < 2:
-        return False
-    if (rank := normal_rank(system.transfer.num)) < 2:
+    if min(system.shape) < 2 or (rank := normal_rank(system.transfer.num)) < 2:
         return False
     points = np.exp(1j) * np.logspace(-_RANK_DECADES, _RANK_DECADES, _RANK_PROBES)
 
@@ -284,10 +270,10 @@ def _rank_is_noise(system: Description) -> bool:
         return gains
 
     gains = least_gains(system)
-    if (is_rounding := gains <= _RANK_ROUNDINGS * EPSILON).all() or gains.max() > DOUBTFUL_GAIN:
+    if (is_rounding := gains <= FEW_ROUNDINGS).all() or gains.max() > DOUBTFUL_GAIN:
         return bool(is_rounding.all())
     # Poor coordinates magnify the noise, but it still moves when the last digits do.
-    perturbed = Description(*map(_perturbed, system.parts))
+    perturbed = system.map(_perturbed)
     if not perturbed.is_regular:
         return False
     moves = np.abs(least_gains(perturbed) - gains) > float(_LARGE_CHANGE) * gains
@@ -317,20 +303,16 @@ def _cancellation_is_noise(system: Description) -> bool:
         return False
     if system.shape != (1, 1):
         return True
-    poles, zeros = (
-        roots(system.transfer_poles, system.mode_estimates),
-        roots(system.transmission_zeros, system.zero_estimates),
-    )
-    return bool(
-        (np.abs(poles[:, None] - zeros) <= _NEAR_CANCELLATION * np.abs(poles).max(initial=0)).any()
-    )
+    poles = roots(system.transfer_poles, system.mode_estimates)
+    distances = np.abs(poles[:, None] - roots(system.transmission_zeros, system.zero_estimates))
+    return bool((distances <= _NEAR_CANCELLATION * np.abs(poles).max(initial=0)).any())
 
 
 def _nearly_hidden(modes: Array, vectors: Array, B: Floats) -> Array:
     """The modes whose vectors w give a w B(mode) that cancels down to rounding (the PBH test)."""
-    powers = scaled_powers(modes, len(B))
-    gains = np.einsum("ki,kij->kj", vectors, at_points(B, powers))
-    sizes = np.einsum("ki,kij->kj", np.abs(vectors), at_points(np.abs(B), np.abs(powers)))
+    values, terms = with_sizes(B, scaled_powers(modes, len(B)))
+    gains = np.einsum("ki,kij->kj", vectors, values)
+    sizes = np.einsum("ki,kij->kj", np.abs(vectors), terms)
     hidden: Array = (np.abs(gains) <= _NOISE * sizes).all(axis=1) & sizes.any(axis=1)
     # A repeated mode has a whole space of vectors, and any one of them may be the hidden one.
     alike = np.abs(modes[:, None] - modes) <= _NOISE * np.abs(modes)[:, None]
@@ -338,9 +320,8 @@ def _nearly_hidden(modes: Array, vectors: Array, B: Floats) -> Array:
         group = np.flatnonzero(alike[index])
         if group[0] == index and sizes[group].any(axis=1).all() and not hidden[group].any():
             spread = scipy.linalg.svdvals(vectors[group])
-            if (
-                len(spread) == len(group) and spread[-1] > _INDEPENDENT * spread[0]
-            ):  # no Jordan block
+            is_jordan_block = len(spread) < len(group) or spread[-1] <= _INDEPENDENT * spread[0]
+            if not is_jordan_block:
                 scaled = gains[group] / sizes[group].max(axis=1, keepdims=True)
                 hidden[group[np.count_nonzero(scipy.linalg.svdvals(scaled) > _NOISE) :]] = True
     return hidden

@@ -5,6 +5,7 @@ from functools import wraps
 
 import numpy as np
 
+from ...algebra.evaluation.frequencies import stability_margins
 from ...algebra.evaluation.sums import EPSILON
 from ...algebra.scalars.polynomials import root_bits
 from ...analysis.invariants import normal_rank
@@ -16,7 +17,7 @@ from ...systems.description import Description
 from ...systems.realization.state_space import LARGEST_EXACT
 from ..answers import entry_by_entry, structure
 from ..band import FEW_ROUNDINGS, Tolerance
-from ..computed_model import ComputedModel, margins
+from ..computed_model import ComputedModel
 from ..minimality import MinimalPart
 
 # The tol is well above the noise, since orthogonal reductions magnify that.
@@ -114,14 +115,12 @@ class SecondOpinion:
     def has_other_stability(self) -> bool:
         """Whether poles near the boundary, but not exactly on it, decide a verdict."""
         model, estimates = self._model, self._system.mode_estimates
+        discrete = model.discrete
         for polynomial in (self._system.modes, self._system.transfer_poles):
-            if (
-                polynomial.degree() < 1
-                or count_roots(polynomial, model.discrete, estimates).boundary
-            ):
+            if polynomial.degree() < 1 or count_roots(polynomial, discrete, estimates).boundary:
                 continue
             poles = roots(polynomial, estimates)
-            inside = margins(poles, model.discrete)
+            inside = stability_margins(poles, discrete)
             # The rounding of a zero coefficient is as uncertain as it is large.
             doubtful = model.near_boundary(poles) | (
                 np.abs(inside) <= _BOUNDARY_ROUNDINGS * EPSILON * np.abs(poles).max()

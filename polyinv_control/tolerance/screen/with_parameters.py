@@ -39,9 +39,8 @@ def warn_of_noise_in_range(
     if isinstance(x, SymbolicMatrix):
         is_A = x.is_polynomial and not x.is_transfer
         x = System.of_parts(x, None, None, None) if is_A else System.of_transfer(x)
-    x = replace(
-        x, model=x.model.in_domain(x.domain.with_cancelled(()))
-    )  # they have had their warning
+    # Cancelled factors have had their warning.
+    x = replace(x, model=x.model.in_domain(x.domain.with_cancelled(())))
     inner = [low + _SHARE * (high - low) for low, high in intervals if high - low < float("inf")]
     for value in (*inner, *_TRIALS):
         number = x.domain.number(read_number(float(f"{value:.4g}")))
