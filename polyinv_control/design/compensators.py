@@ -19,10 +19,9 @@ from ..errors import CheckError, InputError, SingularMatrixError, warn
 from ..inversion.dispatch import determinant
 from ..inversion.division import invert
 from ..models.value import wrap
-from ..systems.realization.sampling import substituted_fraction
 from ..systems.responses.simulator import read_reals
 from .dominance import radii
-from .loops.controllers import continuous_points, tustin
+from .loops.controllers import continuous_points, in_timebase
 from .minimax import Problem, least_worst
 from .plant import Plant
 from .sampled_array import read_frequencies
@@ -33,6 +32,7 @@ _DEPENDENT_CONDITION = 1e10
 _FAR_BELOW = 1e-6
 # A higher degree gives the optimiser more freedom than it can use well.
 _HIGHEST_DEGREE = 6
+_ADVICE = "try a narrower band, the other side or array, a higher degree, or outputs in like units"
 _DIGITS, _ROUNDING_COST = (4, 6, 9, 17), 1e-3  # the first that raises no ratio by more than this
 
 
@@ -57,20 +57,16 @@ def _signs(plant: Plant, rows: Floats, frequencies: Floats, inverse: bool) -> Fl
     lowest = lowest_frequency(plant, frequencies[frequencies > 0][:1] * _FAR_BELOW)
     slow = np.diagonal(rows @ _array(plant, lowest, inverse)[0])
     # An integrator turns the phase by a quarter; look midway between the two cases.
-    return np.where((slow * np.exp((-0.25j if inverse else 0.25j) * np.pi)).real < 0, -1.0, 1.0)[
-        :, None
-    ]
+    turned = slow * np.exp((-0.25j if inverse else 0.25j) * np.pi)
+    return np.where(turned.real < 0, -1.0, 1.0)[:, None]
 
 
 def minimax_compensator(
     plant: Plant, omega: Any, weights: Any, inverse: bool, by: str, degree: Any
 ) -> Any:
     """An array, or for a positive degree a public rational matrix; see `minimax.py`."""
-    if (
-        isinstance(degree, bool)
-        or not isinstance(degree, Integral)
-        or not 0 <= int(degree) <= _HIGHEST_DEGREE
-    ):
+    is_whole = isinstance(degree, Integral) and not isinstance(degree, bool)
+    if not (is_whole and 0 <= degree <= _HIGHEST_DEGREE):
         raise InputError(
             f"degree must be a whole number from 0 to {_HIGHEST_DEGREE}, not {degree!r}"
         )
@@ -87,37 +83,31 @@ def minimax_compensator(
     P *= _signs(plant, P[:, :size], frequencies, inverse) / (
         lengths if problem.by_rows else lengths.max()
     )
-    ratio = float(
-        np.nan_to_num(replace(problem, weights=np.sign(weighting)).ratios(P).max(), nan=np.inf)
-    )
-    advice = (
-        "try a narrower band, the other side or array, a higher degree, or outputs in like units"
-    )
-    if (
-        ratio >= 1
-        and np.linalg.cond(P[:, :size] @ values[0] / np.abs(values[0]).max(axis=0) / lengths)
-        > _DEPENDENT_CONDITION**0.5
-    ):
-        raise SingularMatrixError(
-            f"the plant cannot be made dominant here, as two loops want the same compensator; "
-            f"{advice}"
-        )
-    if ratio >= 1:
+    worst = replace(problem, weights=np.sign(weighting)).ratios(P).max()
+    if (ratio := float(np.nan_to_num(worst, nan=np.inf))) >= 1:
+        directions = P[:, :size] @ values[0] / np.abs(values[0]).max(axis=0) / lengths
+        if np.linalg.cond(directions) > _DEPENDENT_CONDITION**0.5:
+            raise SingularMatrixError(
+                "the plant cannot be made dominant here, as two loops want the same compensator; "
+                f"{_ADVICE}"
+            )
         warn(
             f"the plant cannot be made dominant on this band: the least worst ratio is "
-            f"{ratio:.3g}; {advice}",
+            f"{ratio:.3g}; {_ADVICE}",
             UserWarning,
         )
     if degree:
         return wrap(_dynamic_compensator(plant, problem, P, middle, inverse))
-    K, allowed = np.linalg.inv(P) if inverse else P.T, problem.score(P) * (1 + _ROUNDING_COST)
+    K, allowed = _flipped(P, inverse), problem.score(P) * (1 + _ROUNDING_COST)
     for short in (_rounded(K, digits) for digits in _DIGITS[:-1]):
-        if (
-            np.linalg.det(short)
-            and problem.score(np.linalg.inv(short) if inverse else short.T) <= allowed
-        ):
+        if np.linalg.det(short) and problem.score(_flipped(short, inverse)) <= allowed:
             return short
-    return np.asarray(K, dtype=np.float64)
+    return K
+
+
+def _flipped(P: Floats, inverse: bool) -> Floats:
+    """K from the matrix that multiplies G^-1 or the transpose of G, and that matrix from K."""
+    return np.asarray(np.linalg.inv(P) if inverse else P.T, dtype=np.float64)
 
 
 def _rounded(values: Floats, digits: int) -> Floats:
@@ -129,26 +119,18 @@ def _dynamic_compensator(
 ) -> ExactFraction:
     """With the fewest digits that keep its ratio, and with its stability checked exactly."""
     size, degree = plant.size, P.shape[1] // plant.size - 1
+    s = X / read_number(middle)
     for digits in _DIGITS:
         short = _rounded(P, digits)
-        num = from_coefficients(np.split(short, degree + 1, axis=1)).map(
-            lambda x: x(X / read_number(middle))
-        )
+        num = from_coefficients(np.split(short, degree + 1, axis=1)).map(lambda x: x(s))
         det = determinant(num)
         is_sound = det.degree() == size * degree and is_stable(det, False)
         if is_sound and problem.score(short) <= problem.score(P) + _ROUNDING_COST:
             break
     if not is_sound:
         raise CheckError("the dynamic compensator came out unstable; try another degree or band")
-    K = ExactFraction(
-        num.in_variable(Variable.of_system(0)), (X / read_number(middle) + 1) ** degree
-    )
-    K = invert(K) if inverse else K.T
-    return (
-        substituted_fraction(K, tustin(float(plant.dt)), Variable.of_system(plant.dt))
-        if plant.dt
-        else K
-    )
+    K = ExactFraction(num.in_variable(Variable.of_system(0)), (s + 1) ** degree)
+    return in_timebase(invert(K) if inverse else K.T, plant.dt)
 
 
 def least_squares_compensator(plant: Plant, omega: Any, weights: Any, inverse: bool) -> Floats:
@@ -164,7 +146,7 @@ def least_squares_compensator(plant: Plant, omega: Any, weights: Any, inverse: b
     rows = scipy.linalg.solve_triangular(R, directions.T).T
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
     rows *= _signs(plant, rows, frequencies, inverse)
-    return np.asarray(np.linalg.inv(rows) if inverse else rows.T, dtype=np.float64)
+    return _flipped(rows, inverse)
 
 
 def lowest_frequency(plant: Plant, wanted: Floats) -> Floats:

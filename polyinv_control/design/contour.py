@@ -9,6 +9,10 @@ from ..aliases import Array, Floats
 from .plant import Plant
 
 _ON_AXIS = 1e-10  # relative; for poles that were placed in floats
+# The grid's spacing, over the distance to the nearest pole or zero: no peak fits in a step.
+STEP = 0.04
+# A pole on the axis is approached to this fraction of its frequency, still well above rounding.
+CLOSEST = 1e-9
 # A half circle's radius, over the distance to the next pole or zero: it encloses nothing else.
 _INDENT = 1e-4
 # The dead times turn the phase by this much in a step, so that no turn is missed.
@@ -24,7 +28,7 @@ _REACH_WITH_DELAY = 10
 # The grid also shows two full turns of the shortest dead time.
 _DELAY_PHASE = 4 * np.pi
 # This factor beyond the poles and zeros, each is within a degree of its final phase.
-_REACH = 100
+REACH = 100
 # Features this close, relative to their frequency, are one double root that rounding has split.
 _SAME_FEATURE = 1e-7
 # A half circle is followed in steps of under six degrees, with a point at its middle.
@@ -51,10 +55,10 @@ def feature_range(features: Array) -> tuple[float, float]:
     return (float(sizes.min()), float(sizes.max())) if len(sizes) else (1.0, 1.0)
 
 
-def corner_range(plant: Plant) -> tuple[float, float]:
-    """That of a plant's poles and zeros, and of the inverse of its dead time."""
+def corner_range(plant: Plant, further: Sequence[float] = ()) -> tuple[float, float]:
+    """That of a plant's poles and zeros, of the inverse of its dead time, and of `further`."""
     lag = total_lag(plant)
-    return feature_range(np.append(plant.features(), [1 / lag] if lag else []))
+    return feature_range(np.concatenate([plant.features(), further, [1 / lag] if lag else []]))
 
 
 def lies_on_axis(features: Array) -> Array:
@@ -63,10 +67,11 @@ def lies_on_axis(features: Array) -> Array:
     return on_axis
 
 
-def highest_with_delay(plant: Plant) -> float:
-    """The frequency up to which a grid of moderate size can follow the dead times."""
+def highest_frequency(plant: Plant) -> float:
+    """The Nyquist frequency, or as far as a grid of moderate size can follow the dead times."""
     lag = total_lag(plant)
-    return _MOST_DELAY_STEPS * _RADIANS_OF_DELAY / lag if lag else np.inf
+    followed = _MOST_DELAY_STEPS * _RADIANS_OF_DELAY / lag if lag else np.inf
+    return min(followed, plant.nyquist_frequency)
 
 
 def total_lag(plant: Plant) -> float:
@@ -81,11 +86,8 @@ def feature_grid(features: Array, low: float, high: float, step: float, closest:
     """
     parts = [np.geomspace(low, high, int(np.log(high / low) / step) + 2)]
     for feature in np.unique(features[features.imag > np.abs(features.real)]):
-        width = (
-            max(abs(feature.real), _NARROWEST_PEAK * feature.imag)
-            if feature.real
-            else closest * feature.imag
-        )
+        narrowest = _NARROWEST_PEAK if feature.real else closest
+        width = max(abs(feature.real), narrowest * feature.imag)
         reach = np.arcsinh(feature.imag / (2 * width))
         offsets = width * np.sinh(np.linspace(-reach, reach, 2 * int(reach / step) + 3))
         parts.append(
@@ -120,14 +122,14 @@ class Contour:
         """
         features = np.append(plant.features(), measured)
         lag = total_lag(plant)
-        slowest, fastest = feature_range(np.append(features, 1 / lag) if lag else features)
+        slowest, fastest = corner_range(plant, measured)
         if high is None and lag:
             shortest = float(min(x[x > 0].min() for x in plant.all_delays))
             high = min(
-                max(_REACH_WITH_DELAY * fastest, _DELAY_PHASE / shortest), highest_with_delay(plant)
+                max(_REACH_WITH_DELAY * fastest, _DELAY_PHASE / shortest), highest_frequency(plant)
             )
-        high = high or (plant.nyquist_frequency if plant.dt else _REACH * fastest)
-        low = min(slowest, high) / _REACH
+        high = high or (plant.nyquist_frequency if plant.dt else REACH * fastest)
+        low = min(slowest, high) / REACH
 
         on_axis = lies_on_axis(features)
         centres = np.unique(np.abs(features[on_axis].imag))
@@ -157,6 +159,12 @@ class Contour:
         return points
 
 
+def subdivided(omega: Floats, cells: Array, pieces: int) -> Floats:
+    """The points that cut these intervals into equal pieces."""
+    fractions = np.arange(1, pieces) / pieces
+    return np.ravel(omega[cells, None] + np.diff(omega)[cells, None] * fractions)
+
+
 def refine(
     omega: Floats,
     evaluate: Callable[[Floats], Array],
@@ -168,19 +176,15 @@ def refine(
 ) -> tuple[Floats, Array]:
     """Cut the cells that `is_coarse(values)` marks, again and again; values are (point, ...)."""
     values = evaluate(omega) if values is None else values
-    fractions = np.arange(1, pieces) / pieces
     for _ in range(rounds):
         with np.errstate(all="ignore"):
-            widths = np.diff(omega)
-            cells = np.flatnonzero(is_coarse(values) & (widths > _NARROWEST_CELL * omega[1:]))
+            is_wide = np.diff(omega) > _NARROWEST_CELL * omega[1:]
+            cells = np.flatnonzero(is_coarse(values) & is_wide)
         if not len(cells) or len(omega) + len(cells) * pieces > _MOST_GROWTH * MOST_POINTS:
             break
-        added = (omega[cells, None] + widths[cells, None] * fractions).ravel()
-        places = np.repeat(cells + 1, pieces - 1)
-        omega, values = (
-            np.insert(omega, places, added),
-            np.insert(values, places, evaluate(added), 0),
-        )
+        added, places = subdivided(omega, cells, pieces), np.repeat(cells + 1, pieces - 1)
+        omega = np.insert(omega, places, added)
+        values = np.insert(values, places, evaluate(added), 0)
     return omega, values
 
 

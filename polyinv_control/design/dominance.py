@@ -10,12 +10,9 @@ SIDES = ("rows", "columns")
 SCALED = "scaled"  # under the diagonal scaling that is best at each frequency
 # Relative to the largest entry, this is just above rounding, so it barely moves the scaling.
 _TRACE_COUPLING = 1e-14
-# This keeps the trace of coupling positive for a diagonal array.
-_TINY = 1e-300
-# A longer list of bands is cut short, so that it fits on a line.
+TINY = 1e-300  # keeps a size that may vanish positive, so that it can divide or scale
+# A longer list of bands is cut short to fit on a line, and its last place counts the rest.
 _MOST_BANDS = 4
-# A list that is cut keeps this many, and its last place counts the rest.
-_BANDS_KEPT = 3
 
 
 def diagonals(values: Array) -> Array:
@@ -23,25 +20,39 @@ def diagonals(values: Array) -> Array:
     return np.diagonal(values, axis1=1, axis2=2)
 
 
+def finite(values: Array) -> Array:
+    """At which frequencies every entry is finite."""
+    return np.asarray(np.isfinite(values).all(axis=(-2, -1)))
+
+
+def spectral_radius(sizes: Floats) -> Floats:
+    """Of each matrix; infinite if it has an entry that is."""
+    is_finite = finite(sizes)
+    eigenvalues = np.linalg.eigvals(np.where(is_finite[..., None, None], sizes, 0))
+    return np.where(is_finite, np.abs(eigenvalues).max(axis=-1), np.inf)
+
+
 def _off_diagonal(values: Array) -> Floats:
     return np.where(np.eye(values.shape[1], dtype=bool), 0.0, np.abs(values))
 
 
-def radii(values: Array, by: str) -> Floats:
-    """The Gershgorin radii of the rows or of the columns."""
+def line_sums(sizes: Floats, by: str) -> Floats:
+    """The sum of each row, or of each column."""
     if by not in SIDES:
         raise InputError(f'by must be "rows" or "columns", not {by!r}')
-    sums = _off_diagonal(values).sum(axis=2 if by == "rows" else 1)
-    return np.where(np.isnan(diagonals(values)), np.nan, sums)
+    return np.asarray(sizes.sum(axis=2 if by == "rows" else 1))
+
+
+def radii(values: Array, by: str) -> Floats:
+    """The Gershgorin radii of the rows or of the columns."""
+    return np.where(np.isnan(diagonals(values)), np.nan, line_sums(_off_diagonal(values), by))
 
 
 def band_radii(values: Array, by: str) -> Floats:
     """Those of the rows, of the columns, or under the best scaling."""
-    return (
-        perron(values)[0][:, None] * np.abs(diagonals(values))
-        if by == SCALED
-        else radii(values, by)
-    )
+    if by != SCALED:
+        return radii(values, by)
+    return perron(values)[0][:, None] * np.abs(diagonals(values))
 
 
 def ratios(values: Array, by: str) -> Floats:
@@ -66,14 +77,14 @@ def perron(values: Array) -> tuple[Floats, Floats]:
     count, size, _ = values.shape
     with np.errstate(all="ignore"):
         comparison = _off_diagonal(values) / np.abs(diagonals(values))[:, :, None]
-    usable = np.isfinite(comparison).all(axis=(1, 2)) & np.isfinite(values).all(axis=(1, 2))
+    usable = finite(comparison) & finite(values)
     roots, scalings = np.full(count, np.nan), np.full((count, size), np.nan)
     # A triangular array has no positive Perron vector; a trace of coupling gives it one.
-    trace = _TRACE_COUPLING * comparison[usable].max(axis=(1, 2), keepdims=True) + _TINY
+    trace = _TRACE_COUPLING * comparison[usable].max(axis=(1, 2), keepdims=True) + TINY
     eigenvalues, vectors = np.linalg.eig(comparison[usable] + trace * (1 - np.eye(size)))
     largest = eigenvalues.real.argmax(axis=1)
     vector = np.abs(vectors[np.arange(len(largest)), :, largest])
-    roots[usable] = np.abs(np.linalg.eigvals(comparison[usable])).max(axis=1, initial=0)
+    roots[usable] = spectral_radius(comparison[usable])
     scalings[usable] = vector / vector.max(axis=1, keepdims=True)
     return roots, scalings
 
@@ -88,8 +99,6 @@ def describe_bands(found: list[Band]) -> str:
     """Describe the frequency bands in words, abridging a long list."""
     texts = [f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}" for low, high in found]
     if len(texts) > _MOST_BANDS:
-        texts = [
-            *texts[:_BANDS_KEPT],
-            f"and {len(texts) - _BANDS_KEPT} more bands up to {found[-1][1]:.4g}",
-        ]
+        rest = texts[_MOST_BANDS - 1 :]
+        texts[-len(rest) :] = [f"and {len(rest)} more bands up to {found[-1][1]:.4g}"]
     return "ω = " + ", ".join(texts)

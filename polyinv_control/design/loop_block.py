@@ -19,6 +19,7 @@ from ..caching import cached_property
 from ..errors import InputError
 from ..io.adapters.from_control import signals_of
 from ..models.reader import read_one
+from ..models.value import wrap
 from ..systems.delay_poles import corner_roots
 from ..systems.description import Description
 from ..systems.lost_modes import noting_cancellation
@@ -76,6 +77,11 @@ class Block:
         return cast(ExactFraction, self.model.transfer)
 
     @property
+    def matrix(self) -> Any:
+        """The public transfer matrix, with any dead times."""
+        return wrap(self.delayed or self.transfer)
+
+    @property
     def modes(self) -> fmpq_poly:
         """The characteristic polynomial; a transfer matrix is taken as minimal."""
         if self.delayed:
@@ -98,10 +104,8 @@ class Block:
 
     def evaluate(self, points: Array) -> Array:
         """Return the block's values at the points, with shape (point, output, input)."""
-        if self.delayed:
-            return np.moveaxis(self.delayed(points), -1, 0)
         if not self.has_states:
-            return np.moveaxis(self.transfer(points), -1, 0)
+            return np.moveaxis((self.delayed or self.transfer)(points), -1, 0)
         tolerance = _LARGE_TOLERANCE if self.is_large else FLOAT_TOLERANCE
         return np.moveaxis(self.system.evaluate(points, tolerance), -1, 0)
 

@@ -7,13 +7,14 @@ programming. A dynamic P starts from the best constant ones, and its determinant
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.linalg
 import scipy.optimize
 
 from ..aliases import Array, Floats
+from .dominance import TINY
 
 _SAMPLED_ENTRIES = 2_000_000  # of all random trials together, which take a tenth of a second
 _FEWEST_TRIALS, _MOST_TRIALS, _REFINED = 100, 4000, 5
@@ -27,7 +28,6 @@ _BALANCING_STEPS, _TRACE = 30, 1e-9  # a trace of coupling gives a triangular ar
 _SPREAD = 0.3  # between the corners that a dynamic compensator starts with
 _BOX = 10  # rows start with unit length; a bound keeps them from drifting, as no ratio does
 _SETTLED = 1e-9
-_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -47,26 +47,20 @@ class Problem:
         )
         return np.concatenate([shape[:, None, None] * self.values for shape in shapes.T], axis=1)
 
-    def ratios(self, P: Floats) -> Floats:
+    def ratios(self, P: Floats, terms: Array | None = None) -> Floats:
         """Weighted, with the shape (..., frequency, line), for P of the shape (..., p, terms)."""
-        return self._of_sizes(
-            np.abs(P[..., None, :, :] @ self.terms(P.shape[-1] // P.shape[-2] - 1))
-        )
+        terms = self.terms(P.shape[-1] // P.shape[-2] - 1) if terms is None else terms
+        sizes = np.abs(P[..., None, :, :] @ terms)
+        own = np.diagonal(sizes, axis1=-2, axis2=-1) + TINY
+        sums = sizes.sum(axis=-1 if self.by_rows else -2)
+        return np.asarray((sums / own - 1) * self.weights[:, None])
 
-    def _of_sizes(self, sizes: Floats) -> Floats:
-        own = np.diagonal(sizes, axis1=-2, axis2=-1) + _TINY
-        ratios: Floats = (sizes.sum(axis=-1 if self.by_rows else -2) / own - 1) * self.weights[
-            :, None
-        ]
-        return ratios
-
-    def slopes(self, P: Floats, terms: Array) -> tuple[Floats, Floats]:
-        """The ratios, and their derivatives with the shape (frequency, line, *P.shape)."""
+    def slopes(self, P: Floats, terms: Array) -> Floats:
+        """The derivatives of the ratios, with the shape (frequency, line, *P.shape)."""
         array, size = P @ terms, len(P)
-        sizes = np.abs(array) + _TINY
-        of_sizes = (
-            np.conj(array / sizes)[:, :, None, :] * terms[:, None]
-        ).real  # (ω, row, term, column)
+        sizes = np.abs(array) + TINY
+        # The axes are frequency, row, term and column.
+        of_sizes = (np.conj(array / sizes)[:, :, None, :] * terms[:, None]).real
         own, lines = np.diagonal(sizes, axis1=1, axis2=2), np.arange(size)
         sums = sizes.sum(axis=2 if self.by_rows else 1)
         slopes = np.zeros((len(array), size, *P.shape))
@@ -74,13 +68,12 @@ class Problem:
             slopes[:, lines, lines] = of_sizes.sum(axis=3)
         else:
             slopes += of_sizes.transpose(0, 3, 1, 2)
-        slopes[:, lines, lines] -= (sums / own)[:, :, None] * of_sizes[
-            :, lines, :, lines
-        ].transpose(1, 0, 2)
-        return self._of_sizes(sizes), slopes * (self.weights[:, None] / own)[:, :, None, None]
+        of_own = of_sizes[:, lines, :, lines].transpose(1, 0, 2)
+        slopes[:, lines, lines] -= (sums / own)[:, :, None] * of_own
+        return np.asarray(slopes * (self.weights[:, None] / own)[:, :, None, None])
 
-    def score(self, P: Floats) -> float:
-        worst = self.ratios(P).max(axis=0)
+    def score(self, P: Floats, terms: Array | None = None) -> float:
+        worst = self.ratios(P, terms).max(axis=0)
         return float(np.nan_to_num(worst.max() + _OTHER_LINES * worst.mean(), nan=np.inf))
 
 
@@ -90,7 +83,7 @@ def least_worst(problem: Problem, degree: int) -> Floats:
     balanced = problem.values / np.linalg.norm(problem.values, axis=1, keepdims=True)
     stacked = np.concatenate([*balanced.real, *balanced.imag], axis=1)
     whitening = np.linalg.inv(np.asarray(np.linalg.qr(stacked.T, mode="r")).T)
-    problem = Problem(whitening @ problem.values, problem.points, problem.weights, problem.by_rows)
+    problem = replace(problem, values=whitening @ problem.values)
     with np.errstate(all="ignore"):
         found = _constants(problem)
         best = _dynamic(problem, found, degree) if degree else found[0]
@@ -106,7 +99,7 @@ def _constants(problem: Problem) -> list[Floats]:
     ]
     trials = np.concatenate([aligned, rng.normal(size=(count, size, size))])
     if not problem.by_rows:
-        rows = _constants(Problem(problem.values, problem.points, problem.weights, by_rows=True))
+        rows = _constants(replace(problem, by_rows=True))
         trials = _balanced(problem, np.concatenate([rows, trials]))
     worst = np.nan_to_num(problem.ratios(trials).max(axis=1), nan=np.inf)
     if problem.by_rows:
@@ -144,8 +137,8 @@ def _dynamic(problem: Problem, constants: list[Floats], degree: int) -> Floats:
 
     def room(P: Floats) -> Floats:
         """All are positive if the roots of det P are where they may be."""
-        roots = np.nan_to_num(_roots(P), nan=0, posinf=1 / _TINY)
-        size = np.log(np.abs(roots) + _TINY)
+        roots = np.nan_to_num(_roots(P), nan=0, posinf=1 / TINY)
+        size = np.log(np.abs(roots) + TINY)
         damping = -roots.real / np.exp(size)
         return np.array(
             [damping.min() - _DAMPING, size.min() - np.log(low), np.log(high) - size.max()]
@@ -192,14 +185,14 @@ def _refined(
 
     def slack(x: Floats) -> Floats:
         bounds = x[first.size : -1]
-        return np.append(bounds - problem.slopes(matrix(x), terms)[0], x[-1] - bounds)
+        return np.append(bounds - problem.ratios(matrix(x), terms), x[-1] - bounds)
+
+    of_lines = np.tile(np.eye(size, size + 1), (len(terms), 1))
+    of_all = np.hstack([np.zeros((size, first.size)), -np.eye(size), np.ones((size, 1))])
 
     def slack_slopes(x: Floats) -> Floats:
-        slopes = (problem.slopes(matrix(x), terms)[1] * scales).reshape(-1, first.size)
-        lines = np.tile(np.eye(size, size + 1), (len(terms), 1))
-        return np.block(
-            [[-slopes, lines], [np.zeros((size, first.size)), -np.eye(size), np.ones((size, 1))]]
-        )
+        slopes = (problem.slopes(matrix(x), terms) * scales).reshape(-1, first.size)
+        return np.vstack([np.hstack([-slopes, of_lines]), of_all])
 
     def keep(x: Floats) -> None:
         if room is None or (room(matrix(x)) > -_DAMPING / 2).all():
@@ -217,4 +210,4 @@ def _refined(
         callback=keep,
         options={"maxiter": _ITERATIONS, "ftol": _SETTLED},
     )
-    return min(found, key=problem.score)
+    return min(found, key=lambda P: problem.score(P, terms))

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from ..algebra.printing.reports import tabulate
 from ..algebra.printing.streams import printable
-from ..errors import InputError, warn
+from ..errors import warn
 from ..models.signatures import Numbers
 from ..models.transfer_matrices import DelayMatrix, RationalMatrix
 from ..models.value import Value, wrap
@@ -322,31 +322,8 @@ class NyquistArray(Value[SampledArray], core=SampledArray):
         control.ControlPlot
             The lines, the axes and the figure.
         """
-        core = self._core
-        gains = np.ones(core.plant.size) if gains is None else gains
-        side = core.dominant_side() if by in (None, "scaled") else str(by)
-        is_scaled = by == "scaled" or (
-            by is None and bands == "gershgorin" and core.needs_scaling(side, gains)
-        )
-        if bands not in ("gershgorin", "ostrowski", None):
-            raise InputError(f'bands must be "gershgorin", "ostrowski" or None, not {bands!r}')
-        if bands == "ostrowski":
-            radii = self.ostrowski_radii(gains, cast(Side, by or side))
-        else:
-            radii = dominance.band_radii(core.values, "scaled" if is_scaled else side).T * (
-                bands is not None
-            )
-        way = f"by {'scaled ' * is_scaled}{side}"
-        note = f": {bands.capitalize()} bands {way}" if bands and core.plant.size > 1 else ""
-        if (end := core.harmless_from(radii.T, gains)) is not None:
-            radii[:, end:] = 0
-            note += f"\nup to ω = {self.omega[end]:.3g}; above it, the loop gain is below 1"
-        picture = plots.Picture(
-            self.omega, self.array, radii, core.critical_points(gains), self.inverse
-        )
-        return plots.plot_array(
-            picture, core.labels(), plots.Look(core.title() + note, title, fmt, style), ax
-        )
+        look = plots.Look(ax, title, fmt, style)
+        return plots.plot_array(self._core, 1 if gains is None else gains, bands, by, look)
 
     def plot_dominance(
         self, *fmt: str, ax: Sequence[Axes] | None = None, title: str | None = None, **style: object
@@ -365,24 +342,15 @@ class NyquistArray(Value[SampledArray], core=SampledArray):
         control.ControlPlot
             The lines, the axes and the figure.
         """
-        ratios = self.row_ratios, self.column_ratios
-        look = plots.Look(f"{self._core.title()}: dominance", title, fmt, style)
-        return plots.plot_ratios(
-            self.omega, ratios, self.perron_root, self._core.labels(), look, ax
-        )
+        return plots.plot_ratios(self._core, plots.Look(ax, title, fmt, style))
 
     def __repr__(self) -> str:
         return printable(self.summary())
 
     def __reduce__(self) -> tuple[Any, ...]:
         core = self._core
-        return restore_array, (
-            core.plant.arguments,
-            core.inverse,
-            core.omega,
-            core.contour,
-            core.values,
-        )
+        fields = core.inverse, core.omega, core.contour, core.values
+        return restore_array, (core.plant.arguments, *fields)
 
 
 def restore_array(arguments: tuple[Any, ...], *fields: Any) -> NyquistArray:

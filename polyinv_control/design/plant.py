@@ -1,5 +1,6 @@
 """The compensated plant Q = L G K, with dead times in the entries of G."""
 
+from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, cast
 
@@ -13,12 +14,14 @@ from ..algebra.matrices.exact_fraction import ExactFraction
 from ..algebra.matrices.exact_matrix import ExactMatrix
 from ..algebra.matrices.shapes import describe, require_square
 from ..algebra.matrices.signals import NO_SIGNALS, Signals
+from ..algebra.printing.reports import list_roots
 from ..algebra.scalars.numbers import read_number
 from ..algebra.scalars.polynomials import ONE, exact_quotient, product
 from ..algebra.scalars.variable import Variable
 from ..algebra.symbolic.lags import fixed_time
 from ..aliases import Array, Floats, Shape
 from ..analysis.invariants import pole_polynomial
+from ..analysis.roots import is_stable, roots
 from ..caching import cached_property
 from ..errors import InputError, SingularMatrixError
 from ..inversion.dispatch import determinant
@@ -29,7 +32,7 @@ from ..models.value import wrap
 from ..systems import interconnect
 from ..systems.responses.simulator import read_reals
 from ..systems.system import System
-from .dominance import describe_bands
+from .dominance import describe_bands, finite
 from .loop_block import Block
 
 _DOUBTFUL_CONDITION = 1e7  # beyond this an exact model inverts exactly
@@ -70,6 +73,7 @@ class Plant:
             )
         self.size = shape[0]
         self.dt = reduce(Variable.connect, (block.variable for block in self.blocks)).dt or 0
+        self._variable = Variable(None, self.dt)
         self.delay = _read_delay(delay, self.G.shape, float(self.dt))
         self.signals = Signals(
             self.blocks[-1].signals.inputs, self.blocks[0].signals.outputs, self.G.signals.name
@@ -102,17 +106,12 @@ class Plant:
             np.concatenate([[], *(b.features for b in self.blocks if not b.is_measured)])
         )
 
-    def in_s_plane(self, roots: Array) -> Array:
+    def in_s_plane(self, values: Array) -> Array:
         """Roots in s or z as points s; z = 0 has none."""
         if not self.dt:
-            return roots
-        rates = np.log(roots[roots != 0].astype(complex))
+            return values
+        rates = np.log(values[values != 0].astype(complex))
         return np.where(np.abs(rates) < _AT_ONE, 0, rates) / float(self.dt)
-
-    def factors(self, points: Array) -> list[Array]:
-        """The values of L, G and K, where they are given, without the dead times."""
-        x = self.variable_at(points)
-        return [b.measured(points.imag) if b.is_measured else b.evaluate(x) for b in self.blocks]
 
     def envelope(self, omega: Floats) -> Floats:
         """A bound on |Q| for a plant with a model, whatever the phases of the dead times."""
@@ -122,17 +121,17 @@ class Plant:
             sizes: Floats = reduce(np.matmul, (b.envelope(1j * omega) for b in self.blocks))
         return sizes
 
-    def compensator_envelopes(self, omega: Floats) -> tuple[Floats, Floats]:
-        """Such bounds for L and K."""
-        x = self.variable_at(1j * omega)
-        L, K = (np.eye(self.size) if b is None else b.envelope(x) for b in (self.L, self.K))
+    def compensators(
+        self, points: Array, measure: Callable[[Block, Array], Array] = Block.evaluate
+    ) -> tuple[Array, Array]:
+        """The values, or the envelopes, of L and K; one that is not given is the identity."""
+        x = self.variable_at(points)
+        L, K = (np.eye(self.size) if b is None else measure(b, x) for b in (self.L, self.K))
         return L, K
 
-    def compensators(self, points: Array) -> tuple[Array, Array]:
-        """The values of L and K; one that is not given is the identity."""
-        x = self.variable_at(points)
-        L, K = (np.eye(self.size) if b is None else b.evaluate(x) for b in (self.L, self.K))
-        return L, K
+    def array(self, points: Array, inverse: bool) -> Array:
+        """The inverse or the direct Nyquist array."""
+        return self.inverse(points) if inverse else self.direct(points)
 
     def lags(self, points: Array) -> Array:
         """The factor by which its dead time multiplies each entry of G."""
@@ -141,14 +140,15 @@ class Plant:
 
     def direct(self, points: Array) -> Array:
         """Q, with shape (point, output, input)."""
-        factors = self.factors(points)
+        x = self.variable_at(points)
+        factors = [b.measured(points.imag) if b.is_measured else b.evaluate(x) for b in self.blocks]
         with np.errstate(all="ignore"):
             if self.delay.any():
                 factors[self.blocks.index(self.G)] *= self.lags(points)
             values: Array = reduce(np.matmul, factors)
-        broken = ~np.isfinite(values).all(axis=(1, 2))
+        broken = ~finite(values)
         if broken.any() and self.is_rational and len(self.blocks) > 1:  # the pole may cancel
-            values[broken] = np.moveaxis(self.exact(self.variable_at(points[broken])), -1, 0)
+            values[broken] = np.moveaxis(self.exact(x[broken]), -1, 0)
         return values
 
     def inverse(self, points: Array, direct: Array | None = None) -> Array:
@@ -162,7 +162,7 @@ class Plant:
         if self.is_rational and doubtful.any():
             x = self.variable_at(points[doubtful])
             values[doubtful] = np.moveaxis(self._accurate_inverse(x), -1, 0)
-            doubtful = np.asarray(~np.isfinite(values).all(axis=(1, 2)))
+            doubtful = ~finite(values)
         values[doubtful] = np.nan
         return values
 
@@ -177,8 +177,8 @@ class Plant:
 
     @cached_property
     def _inverse_system(self) -> System:
-        variable = Variable(None, self.dt)
-        whole = reduce(interconnect.series, (b.model.in_variable(variable) for b in self.blocks))
+        models = (block.model.in_variable(self._variable) for block in self.blocks)
+        whole = reduce(interconnect.series, models)
         return System(interconnect.inverse(whole), tol=self.G.system.tol)
 
     def require_nonsingular(self) -> None:
@@ -195,7 +195,7 @@ class Plant:
         if not self.G.is_measured:
             points = points + _ASIDE * np.where(points == 0, abs(self.probes[1]), np.abs(points))
         is_exact = inverse and self.is_rational
-        sizes = np.abs(self.inverse(points) if is_exact else self.direct(points))
+        sizes = np.abs(self.array(points, is_exact))
         found: Array = ~(sizes.max(axis=(1, 2)) < _NEAR_OVERFLOW)
         if inverse and not is_exact:
             least = np.minimum(*(sizes.max(axis=axis).min(axis=1) for axis in (1, 2)))
@@ -226,10 +226,12 @@ class Plant:
     @cached_property
     def exact(self) -> ExactFraction:
         """Q for a rational plant; else Q without its dead times."""
-        variable = Variable(None, self.dt)
-        factors = (self._delayed if b is self.G else b.transfer for b in self.blocks)
+        G = self.G.transfer
+        if self.dt and self.delay.any():
+            G = with_delays(G.in_variable(self._variable), self.delay)
+        factors = (G if block is self.G else block.transfer for block in self.blocks)
         return reduce(
-            lambda a, b: a @ b, (part.relabelled(variable, NO_SIGNALS) for part in factors)
+            ExactFraction.__matmul__, (x.relabelled(self._variable, NO_SIGNALS) for x in factors)
         )
 
     @cached_property
@@ -253,28 +255,23 @@ class Plant:
         return pole_polynomial(self.exact, None if self.delay.any() else self.modes)
 
     @property
-    def hidden_modes(self) -> fmpq_poly:
-        """The modes that no gain can move."""
-        return exact_quotient(self.modes, self.modes.gcd(self.poles))
+    def lasting_hidden_modes(self) -> str | None:
+        """The modes that no gain can move, in words, unless all of them decay."""
+        hidden = exact_quotient(self.modes, self.modes.gcd(self.poles))
+        return None if is_stable(hidden, bool(self.dt)) else list_roots(roots(hidden))
 
-    def closed_loop_polynomial(self, gains: tuple[float, ...]) -> fmpq_poly:
-        """The pole polynomial of a rational plant under u = -diag(gains) y."""
+    def is_stabilised_by(self, gains: Iterable[float]) -> bool:
+        """Whether a rational plant's poles all decay under u = -diag(gains) y."""
         D, N, surplus = self._fraction
         K = diagonal([ONE * read_number(gain) for gain in gains])
-        return exact_quotient(determinant(D + N @ K), surplus)
+        closed = exact_quotient(determinant(D + N @ K), surplus)
+        return is_stable(closed, bool(self.dt))
 
     @cached_property
     def _fraction(self) -> tuple[ExactMatrix, ExactMatrix, fmpq_poly]:
         """Q = D^-1 N, and the factor of det D that is no pole of Q."""
         D, N = self.exact.row_fraction()
         return D, N, exact_quotient(determinant(D), self.poles)
-
-    @property
-    def _delayed(self) -> ExactFraction:
-        G = self.G.transfer
-        if not (self.dt and self.delay.any()):
-            return G
-        return cast(ExactFraction, with_delays(G.in_variable(Variable(None, self.dt)), self.delay))
 
 
 def _read_delay(delay: Any, shape: Shape, dt: float) -> Floats:
@@ -296,8 +293,7 @@ def _compensator(system: Any, name: str, size: int, axis: int) -> Block | None:
     if block.is_measured:
         raise InputError(f"the {name} needs a model, not measured data")
     if block.shape == (1, 1) and size > 1:  # the same in every channel
-        scalar = wrap(block.delayed or block.transfer)
-        block = Block(scalar * np.eye(size, dtype=int), name)
+        block = Block(block.matrix * np.eye(size, dtype=int), name)
     if block.shape[axis] != size:
         side = ("rows", "inputs") if axis == 0 else ("columns", "outputs")
         raise InputError(

@@ -11,11 +11,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
+from ..algebra.evaluation.solves import solve_each
 from ..algebra.printing.figures import drawable, plain
 from ..aliases import Array, Floats
 from ..errors import InputError
+from . import dominance
+from .dominance import SCALED, SIDES
+from .sampled_array import SampledArray
 
 _CURVE, _BAND, _CRITICAL, _FAINT = "#14508c", "#d98a1f", "#c0202a", "0.65"
+_ARROW = {"arrowstyle": "-|>", "mutation_scale": 13, "shrinkA": 0, "shrinkB": 0}
+_LABEL_BOX = {"boxstyle": "round,pad=0.12", "color": "white", "alpha": 0.75, "linewidth": 0}
 # This many outlined discs show the shape of a band without hiding its curve.
 _DISCS = 28
 # This many frequency labels fit along a curve without crowding it.
@@ -24,24 +30,13 @@ _MARKS = 3
 _WIDEST, _CLEAR = 0.55, 0.13
 _ROUNDING = 1e-14  # beside the largest entry of its row, such an entry is a rounded zero
 _WIDE = 0.9  # beyond the crossover, the view ends where the dominance ratio passes this
-
-Labels = tuple[list[str], list[str]]
-
-
-class Picture(NamedTuple):
-    """What an array plot shows."""
-
-    omega: Floats
-    array: Array  # (p, p, frequency)
-    radii: Floats  # (p, frequency)
-    critical: Floats  # (p,)
-    inverse: bool
+_ROOM = 0.2  # of the critical gain; a band that may end does so before it comes this near
 
 
 class Look(NamedTuple):
-    """The title that a new figure gets, and the user's own title and style of lines."""
+    """The user's own axes, title and style of lines."""
 
-    usual_title: str
+    ax: Any
     title: str | None
     fmt: tuple[str, ...]
     style: dict[str, Any]
@@ -57,27 +52,31 @@ class Look(NamedTuple):
             raise InputError(f"cannot draw with this style: {error}") from None
 
 
-def plot_array(picture: Picture, labels: Labels, look: Look, ax: Any) -> control.ControlPlot:
+def plot_array(
+    array: SampledArray, gains: Any, bands: str | None, by: str | None, look: Look
+) -> control.ControlPlot:
     """Draw the p×p Nyquist array, with one plot for each entry."""
-    size = len(picture.array)
+    size, points, (rows, columns) = array.plant.size, array.critical_points(gains), array.labels()
+    radii, note = _bands(array, gains, bands, by)
     side = 5.2 if size == 1 else max(3.9 * (2 / size) ** 0.4, 2.0)
-    figure, axes = _axes(ax, (size, size), (side * size + 0.4, side * size + 0.4), look)
+    figure, axes = _axes(look, array.title() + note, (size, size), (side * size + 0.4,) * 2)
     lines = np.empty((size, size), dtype=object)
-    shown = [_shown(picture, i) for i in range(size)]
+    shown = [_shown(array, i, radii[:, i], points[i]) for i in range(size)]
+    largest = np.abs(array.values).max(axis=2)
     for i, j in np.ndindex(size, size):
-        here, curve = axes[i, j], picture.array[i, j]
-        curve = np.where(np.abs(curve) < _ROUNDING * np.abs(picture.array[i]).max(axis=0), 0, curve)
+        here, curve = axes[i, j], array.values[:, i, j]
+        curve = np.where(np.abs(curve) < _ROUNDING * largest[:, i], 0, curve)
         framed = shown[i]
         window = slice(framed[0], framed[-1] + 1)
         here.axhline(0, color=_FAINT, linewidth=0.6, zorder=0)
         here.axvline(0, color=_FAINT, linewidth=0.6, zorder=0)
         keep = np.append(curve[framed], 0)
         if i == j:
-            spread = picture.radii[i, framed]
+            spread = radii[framed, i]
             keep = np.concatenate(
                 [keep, *(curve[framed] + spread * turn for turn in (1, 1j, -1, -1j))]
             )
-            if np.isfinite(critical := picture.critical[i]):
+            if np.isfinite(critical := points[i]):
                 here.plot(critical, 0, "+", color=_CRITICAL, markersize=11, markeredgewidth=1.8)
                 keep = np.append(keep, critical)
         span = _frame(here, keep)
@@ -86,33 +85,72 @@ def plot_array(picture: Picture, labels: Labels, look: Look, ax: Any) -> control
             here.plot, curve[drawn].real, curve[drawn].imag, color=_CURVE, linewidth=1.6
         )
         if i == j:
-            _draw_band(here, curve[drawn], picture.radii[i, drawn], span)
-        avoided = float(picture.critical[i]) if i == j else np.inf
+            _draw_band(here, curve[drawn], radii[drawn, i], span)
+        avoided = float(points[i]) if i == j else np.inf
         _annotate(
-            here, picture.omega[window], curve[window], span, avoided, lines[i, j][0].get_color()
+            here, array.omega[window], curve[window], span, avoided, lines[i, j][0].get_color()
         )
-        name = rf"$\hat q_{{{i + 1},{j + 1}}}$" if picture.inverse else rf"$q_{{{i + 1},{j + 1}}}$"
-        here.set_title(f"{name}:  {plain(labels[1][j])} → {plain(labels[0][i])}", fontsize=10)
+        name = rf"$\hat q_{{{i + 1},{j + 1}}}$" if array.inverse else rf"$q_{{{i + 1},{j + 1}}}$"
+        here.set_title(f"{name}:  {plain(columns[j])} → {plain(rows[i])}", fontsize=10)
         here.set_xlabel("Real" if i == size - 1 else "", fontsize=9)
         here.set_ylabel("Imaginary" if j == 0 else "", fontsize=9)
     return control.ControlPlot(lines, axes, figure)
 
 
-def plot_ratios(
-    omega: Floats,
-    ratios: tuple[Floats, Floats],
-    perron: Floats,
-    labels: Labels,
-    look: Look,
-    ax: Any,
-) -> control.ControlPlot:
+def _bands(
+    array: SampledArray, gains: Any, bands: str | None, by: str | None
+) -> tuple[Floats, str]:
+    """The radii to draw, with the shape (frequency, loop), and what the title says of them."""
+    if bands not in ("gershgorin", "ostrowski", None):
+        raise InputError(f'bands must be "gershgorin", "ostrowski" or None, not {bands!r}')
+    values, points = array.values, array.critical_points(gains)
+    with np.errstate(all="ignore"):
+        Q = solve_each(values, np.eye(len(points))) if array.inverse else values
+        is_small = dominance.spectral_radius(np.abs(Q * array.read_gains(gains))) < 1
+    # Dominance is needed at so many frequencies; beyond them the loop gain stays below 1.
+    needed = int(np.flatnonzero(~is_small).max(initial=-1)) + 1
+
+    def covers(radii: Floats) -> Array:
+        return np.asarray((np.abs(dominance.diagonals(values) - points) <= radii).any(axis=1))
+
+    def fails(way: str) -> bool:
+        return bool(covers(dominance.band_radii(values, way))[:needed].any())
+
+    side = _dominant_side(values) if by in (None, SCALED) else str(by)
+    if by is None and bands == "gershgorin" and fails(side) and not fails(SCALED):
+        by = SCALED
+    if bands == "ostrowski":
+        radii = dominance.ostrowski_radii(values, -points, by or side)
+    else:
+        radii = dominance.band_radii(values, SCALED if by == SCALED else side) * bool(bands)
+    way = f"scaled {side}" if by == SCALED else side
+    note = f": {bands.capitalize()} bands by {way}" if bands and len(points) > 1 else ""
+    if (covered := covers(radii)).any() and not covered[:needed].any():  # so the band may end
+        room = _ROOM * np.nan_to_num(np.abs(points), posinf=0)
+        if end := needed + int(covers(radii + room)[needed:].argmax()):
+            radii[end:] = 0
+            note += f"\nup to ω = {array.omega[end]:.3g}; above it, the loop gain is below 1"
+    return radii, note
+
+
+def _dominant_side(values: Array) -> str:
+    """The rows, unless the columns stay dominant up to a higher frequency."""
+
+    def held(by: str) -> int:
+        worst = np.nan_to_num(dominance.ratios(values, by).max(axis=1))
+        return int(np.argmax(np.append(worst, 1) >= 1))
+
+    return max(SIDES, key=held)
+
+
+def plot_ratios(array: SampledArray, look: Look) -> control.ControlPlot:
     """Radius over diagonal entry against frequency, for the rows and for the columns."""
-    figure, axes = _axes(ax, (2, 1), (7.2, 5.6), look)
+    figure, axes = _axes(look, f"{array.title()}: dominance", (2, 1), (7.2, 5.6))
     lines = np.empty((2, 1), dtype=object)
-    positive = omega > 0
-    for k, (side, values, names) in enumerate(zip(("Row", "Column"), ratios, labels, strict=True)):
-        here = axes[k, 0]
-        lines[k, 0] = look.draw(here.semilogx, omega[positive], values[:, positive].T)
+    omega, perron, positive = array.omega, array.perron[0], array.omega > 0
+    for k, (side, names) in enumerate(zip(("Row", "Column"), array.labels(), strict=True)):
+        here, values = axes[k, 0], dominance.ratios(array.values, SIDES[k])
+        lines[k, 0] = look.draw(here.semilogx, omega[positive], values[positive])
         (best,) = here.semilogx(omega[positive], perron[positive], "k:", linewidth=1.2)
         highest = float(np.clip(1.1 * np.fmax.reduce(values, axis=None), 1.2, 4))
         here.axhspan(1, 4, color=_CRITICAL, alpha=0.07, linewidth=0)
@@ -129,28 +167,27 @@ def plot_ratios(
 
 
 def _axes(
-    ax: Any, shape: tuple[int, int], inches: tuple[float, float], look: Look
+    look: Look, usual_title: str, shape: tuple[int, int], inches: tuple[float, float]
 ) -> tuple[Any, Any]:
-    if ax is None:
+    if look.ax is None:
         figure, axes = plt.subplots(*shape, figsize=inches, squeeze=False, layout="constrained")
-        title = plain(look.usual_title) if look.title is None else drawable(look.title)
+        title = plain(usual_title) if look.title is None else drawable(look.title)
         figure.suptitle(title, fontsize=12)
         return figure, axes
-    if np.size(ax) != shape[0] * shape[1]:
+    if np.size(look.ax) != shape[0] * shape[1]:
         raise InputError(f"ax must hold {shape[0]}×{shape[1]} axes")
-    axes = np.reshape(ax, shape)
+    axes = np.reshape(look.ax, shape)
     if look.title is not None:
         axes[0, 0].figure.suptitle(drawable(look.title), fontsize=12)
     return axes[0, 0].figure, axes
 
 
-def _shown(picture: Picture, loop: int) -> Array:
+def _shown(array: SampledArray, loop: int, radii: Floats, point: float) -> Array:
     """The frequencies at which a diagonal entry is near enough to its critical point to matter."""
-    curve, critical = picture.array[loop, loop], abs(picture.critical[loop])
+    curve, critical = array.values[:, loop, loop], abs(point) if np.isfinite(point) else 0.0
     sizes = np.where(np.isfinite(curve), np.abs(curve), np.inf)
-    critical = critical if np.isfinite(critical) else 0.0
-    order = slice(None) if picture.inverse else slice(None, None, -1)
-    if picture.inverse:
+    order = slice(None) if array.inverse else slice(None, None, -1)
+    if array.inverse:
         reach = max(
             3 * sizes.min(initial=1e300), 1.8 * critical, 1.5 * min(sizes[0], 20 * critical)
         )
@@ -160,15 +197,11 @@ def _shown(picture: Picture, loop: int) -> Array:
         if len(crossings) and sizes[crossings[0]] < 5 * reach:  # the gain margin is read there
             reach = max(reach, 1.25 * sizes[crossings[0]])
     else:
-        has_settled = sizes[0] < 1.2 * sizes[np.argmax(picture.omega >= 2 * picture.omega[0])]
+        has_settled = sizes[0] < 1.2 * sizes[np.argmax(array.omega >= 2 * array.omega[0])]
         reach = max(4 * critical, 10 * sizes[0] if has_settled else 0, 3 * sizes.min(initial=1e300))
     is_near = sizes[order] <= reach
-    if picture.inverse:  # dead times bring the curve back again and again, with ever wider discs
-        is_wide = (
-            (picture.radii[loop] > _WIDE * sizes)
-            & (sizes > 1.8 * critical)
-            & (sizes > 3 * sizes[0])
-        )
+    if array.inverse:  # dead times bring the curve back again and again, with ever wider discs
+        is_wide = (radii > _WIDE * sizes) & (sizes > 1.8 * critical) & (sizes > 3 * sizes[0])
         has_left = np.logical_or.accumulate(
             (~is_near | is_wide) & np.logical_or.accumulate(is_near)
         )
@@ -226,10 +259,8 @@ def _draw_band(ax: Any, curve: Array, radii: Floats, span: float) -> None:
 def _frame(ax: Any, points: Array) -> float:
     """Square limits around the points, so that discs are round; returns the side."""
     points = points[np.isfinite(points)]
-    low, high = (
-        complex(points.real.min(), points.imag.min()),
-        complex(points.real.max(), points.imag.max()),
-    )
+    low = complex(points.real.min(), points.imag.min())
+    high = complex(points.real.max(), points.imag.max())
     span = 1.22 * max((high - low).real, (high - low).imag) or 1.0
     corner = (low + high) / 2 - span * (0.5 + 0.5j)
     ax.set(xlim=(corner.real, corner.real + span), ylim=(corner.imag, corner.imag + span))
@@ -252,14 +283,9 @@ def _annotate(
     for k in _along(curve, np.array([0.36, 0.7])).clip(1):
         tip, step = curve[k], curve[k] - curve[k - 1]
         tail = tip - 0.01 * span * step / (abs(step) or 1)
-        arrow = {
-            "arrowstyle": "-|>",
-            "color": color,
-            "mutation_scale": 13,
-            "shrinkA": 0,
-            "shrinkB": 0,
-        }
-        ax.annotate("", (tip.real, tip.imag), (tail.real, tail.imag), arrowprops=arrow)
+        ax.annotate(
+            "", (tip.real, tip.imag), (tail.real, tail.imag), arrowprops=_ARROW | {"color": color}
+        )
     marked: list[complex] = []
     for k in _along(curve, np.linspace(0.18, 0.88, _MARKS)).clip(1):
         w, spot = _round_mark(omega, curve, k, span)
@@ -279,12 +305,7 @@ def _annotate(
                 fontsize=8,
                 ha="left" if side.real > 0.3 else "right" if side.real < -0.3 else "center",
                 va="bottom" if side.imag > 0.3 else "top" if side.imag < -0.3 else "center",
-                bbox={
-                    "boxstyle": "round,pad=0.12",
-                    "color": "white",
-                    "alpha": 0.75,
-                    "linewidth": 0,
-                },
+                bbox=_LABEL_BOX,
             )
             marked.append(spot)
 

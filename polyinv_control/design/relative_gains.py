@@ -19,6 +19,7 @@ from ..tolerance.questions import transfer_structure
 from ..tolerance.screen.noise import DOUBTFUL_GAIN
 from ..tolerance.screen.rank_noise import warn_of_noise_in
 from .compensators import lowest_frequency, regular
+from .dominance import TINY, finite
 from .plant import Plant
 from .sampled_array import read_frequencies
 
@@ -27,7 +28,6 @@ _NEGATIVE_GAIN_COST = 4
 # With rows and columns scaled alike, a singular value below this is rounding.
 _NEGLIGIBLE = 1e-13
 _BITS = 1024  # the normal equations square the spread of the plant's units
-_TINY = 1e-300
 _NEARNESS = (128, 256)  # a limit is taken at 2 to the minus these from its frequency
 _SPARE_ORDERS = 32  # so many powers of that distance may cancel
 
@@ -35,10 +35,8 @@ _SPARE_ORDERS = 32  # so many powers of that distance may cancel
 def relative_gain_array(plant: Plant, omega: Any) -> Array:
     """Compute the relative gain array at the given frequencies, for `rga`."""
     frequencies = read_frequencies(plant, omega)
-    if (rank := _deficient_rank(plant, frequencies.ravel())) is None:
-        values = _relative_gains(plant, frequencies.ravel())
-    else:
-        values = _generalised(plant, frequencies.ravel(), rank)
+    rank = _deficient_rank(plant, frequencies.ravel())
+    values = _relative_gains(plant, frequencies.ravel(), rank)
     broken = np.isnan(values).any(axis=(1, 2))
     if broken.any():
         warn(
@@ -85,18 +83,26 @@ def _warn_if_nearly_singular(plant: Plant, values: Array) -> None:
         )
 
 
-def _relative_gains(plant: Plant, omega: Floats) -> Array:
+def _relative_gains(plant: Plant, omega: Floats, rank: int | None = None) -> Array:
+    """With a `rank`, by the Moore-Penrose inverse of each complex value; NaN where it drops."""
     direct = plant.direct(1j * omega)
-    with np.errstate(all="ignore"):
-        values: Array = direct * plant.inverse(1j * omega, direct).swapaxes(1, 2)
-    broken = ~np.isfinite(values).all(axis=(1, 2))
-    if broken.any():
-        plant.require_nonsingular()
-        if plant.is_rational:
+    if rank is None:
+        with np.errstate(all="ignore"):
+            values: Array = direct * plant.inverse(1j * omega, direct).swapaxes(1, 2)
+        if (broken := ~finite(values)).any():
+            plant.require_nonsingular()
+    else:
+        values = np.array([G * _pseudo_inverse(G, rank).T for G in direct])
+        # At a real point nothing is conjugated, so the exact inverse gives the limit there.
+        broken = np.isnan(values).any(axis=(1, 2)) & (omega == 0)
+    if broken.any() and not plant.G.is_measured:
+        if not plant.is_rational:
+            values[broken] = _limits(plant, omega[broken], plant.size if rank is None else rank)
+        elif rank is None:
             values[broken] = _exactly(plant, plant.exact_inverse, omega[broken])
-        elif not plant.G.is_measured:
-            values[broken] = _limits(plant, omega[broken], plant.size)
-        values[~np.isfinite(values).all(axis=(1, 2))] = np.nan
+        elif not plant.G.is_large and plant.G.system.tol is None:
+            values[broken] = _exactly(plant, pseudo_inverse(plant.exact), omega[broken])
+    values[~finite(values)] = np.nan
     return values
 
 
@@ -109,21 +115,6 @@ def _exactly(plant: Plant, inverse: ExactFraction, omega: Floats) -> Array:
     return np.moveaxis(
         from_ratios(products, plant.exact.variable)(plant.variable_at(1j * omega)), -1, 0
     )
-
-
-def _generalised(plant: Plant, omega: Floats, rank: int) -> Array:
-    """With the Moore-Penrose inverse of each complex value; NaN where the rank drops."""
-    direct = plant.direct(1j * omega)
-    is_exact = plant.is_rational and not plant.G.is_large and plant.G.system.tol is None
-    values = np.array([G * _pseudo_inverse(G, rank).T for G in direct])
-    # At a real point nothing is conjugated, so the exact inverse gives the limit there.
-    broken = np.isnan(values).any(axis=(1, 2)) & (omega == 0)
-    if is_exact and broken.any():
-        values[broken] = _exactly(plant, pseudo_inverse(plant.exact), omega[broken])
-    elif not (plant.is_rational or plant.G.is_measured) and broken.any():
-        values[broken] = _limits(plant, omega[broken], rank)
-    values[~np.isfinite(values).all(axis=(1, 2))] = np.nan
-    return values
 
 
 def _limits(plant: Plant, omega: Floats, rank: int) -> Array:
@@ -148,7 +139,7 @@ def _limits(plant: Plant, omega: Floats, rank: int) -> Array:
 
 def _equilibrated(G: Array) -> Array:
     for axis in (1, 0):
-        G = G / np.abs(G).max(axis=axis, keepdims=True, initial=_TINY)
+        G = G / np.abs(G).max(axis=axis, keepdims=True, initial=TINY)
     return G
 
 

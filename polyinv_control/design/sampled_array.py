@@ -1,11 +1,11 @@
 """The values of a Nyquist array on a grid, and what follows from them."""
 
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..algebra.evaluation.solves import solve_each
 from ..aliases import Array, Floats
 from ..caching import cached_property
 from ..errors import InputError, warn
@@ -13,13 +13,12 @@ from ..systems.responses.simulator import read_reals
 from . import dominance
 from .contour import Contour, refine, turns_sharply
 from .dominance import SIDES, describe_bands
-from .gains import measured_gains, modelled_gains, rational_gains
+from .gains import rational_gains
+from .gains.band_gains import band_verdict
 from .gains.verdict import Verdict
-from .loops.clearance import spectral_radius
 from .plant import Plant
 
 _STEP = 0.1  # of the distance to the nearest pole or zero: enough for a smooth picture
-_ROOM = 0.2  # of the critical gain; a band that may end does so before it comes this near
 _REFINEMENTS = 5  # each halves the steps where a curve turns
 
 
@@ -32,11 +31,12 @@ class SampledArray:
         self.plant, self.inverse = plant, inverse
         self.omega, self.contour, self.values = omega, contour, values
         self.singular_omega: Floats = omega[np.isnan(values).any(axis=(1, 2))]
+        self._verdicts: dict[int | None, Verdict] = {}
 
     @classmethod
     def of(cls, plant: Plant, omega: Any, inverse: bool) -> "SampledArray":
         """On the user's frequencies, or if these are None on a grid that follows the plant."""
-        evaluate = plant.inverse if inverse else plant.direct
+        evaluate = partial(plant.array, inverse=inverse)
         if omega is None and not plant.G.is_measured:
             plant.require_nonsingular()
             path = Contour.of(plant, side=1, step=_STEP)
@@ -50,7 +50,7 @@ class SampledArray:
             values = evaluate(contour)
             if not inverse or np.isnan(values).all():
                 plant.require_nonsingular()
-        values[~np.isfinite(values).all(axis=(1, 2))] = np.nan
+        values[~dominance.finite(values)] = np.nan
         array = cls(plant, inverse, omega, contour, values)
         if len(array.singular_omega):
             warn(f"{array.singular_note()}; the array is NaN there")
@@ -59,10 +59,6 @@ class SampledArray:
     @cached_property
     def perron(self) -> tuple[Floats, Floats]:
         return dominance.perron(self.values)
-
-    @cached_property
-    def _verdicts(self) -> dict[int | None, Verdict]:
-        return {}
 
     def verdict(self, unstable_poles: int | None) -> Verdict:
         """The stable gains, or why there are none."""
@@ -74,50 +70,8 @@ class SampledArray:
     def _judge(self, unstable_poles: int | None) -> Verdict:
         if self.plant.is_rational:
             return rational_gains.verdict(self.plant, self.inverse)
-        if self.plant.G.is_measured:
-            return measured_gains.verdict(self.plant, self.inverse, self.omega, unstable_poles)
-        return modelled_gains.verdict(
-            self.plant, self.inverse, float(self.omega[-1]), unstable_poles
-        )
-
-    def dominant_side(self) -> str:
-        """The rows, unless the columns stay dominant up to a higher frequency."""
-
-        def held(by: str) -> int:
-            worst = np.nan_to_num(dominance.ratios(self.values, by).max(axis=1))
-            return int(np.argmax(np.append(worst, 1) >= 1))
-
-        return max(SIDES, key=held)
-
-    def _covers(self, radii: Floats, gains: Any) -> Array:
-        """For each frequency, whether a disc holds its critical point."""
-        distances = np.abs(dominance.diagonals(self.values) - self.critical_points(gains))
-        return np.asarray((distances <= radii).any(axis=1))
-
-    def _needing_dominance(self, gains: Any) -> int:
-        """The number of frequencies before the loop gain stays below 1."""
-        with np.errstate(all="ignore"):
-            Q = solve_each(self.values, np.eye(self.plant.size)) if self.inverse else self.values
-            is_small = spectral_radius(np.abs(Q * self.read_gains(gains))) < 1
-        return int(np.flatnonzero(~is_small).max(initial=-1)) + 1
-
-    def needs_scaling(self, by: str, gains: Any) -> bool:
-        """Whether only the best scaling keeps the bands off the critical points, where it must."""
-        plain, scaled = (
-            self._covers(dominance.band_radii(self.values, way), gains)[
-                : self._needing_dominance(gains)
-            ].any()
-            for way in (by, dominance.SCALED)
-        )
-        return bool(plain and not scaled)
-
-    def harmless_from(self, radii: Floats, gains: Any) -> int | None:
-        """Where a band may end, if its discs hold a critical point only at a small loop gain."""
-        covers, count = self._covers(radii, gains), self._needing_dominance(gains)
-        if covers[:count].any() or not covers.any():
-            return None
-        room = _ROOM * np.nan_to_num(np.abs(self.critical_points(gains)), posinf=0)
-        return count + int(self._covers(radii + room, gains)[count:].argmax()) or None
+        band = float(self.omega[0]), float(self.omega[-1])
+        return band_verdict(self.plant, self.inverse, band, unstable_poles)
 
     def lines(self, unstable_poles: int | None) -> dict[str, object]:
         """Return the rows of the printed summary."""
@@ -171,10 +125,8 @@ class SampledArray:
         return pair[::-1] if self.inverse else pair
 
     def title(self) -> str:
-        name = self.plant.signals.name
-        return f"{'Inverse' if self.inverse else 'Direct'} Nyquist array" + (
-            f" of {name}" if name else ""
-        )
+        kind, name = "Inverse" if self.inverse else "Direct", self.plant.signals.name
+        return f"{kind} Nyquist array of {name}" if name else f"{kind} Nyquist array"
 
     def singular_note(self) -> str:
         points = self.contour[np.isnan(self.values).any(axis=(1, 2))]

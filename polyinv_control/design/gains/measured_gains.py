@@ -13,37 +13,19 @@ from ...algebra.evaluation.solves import solve_each
 from ...aliases import Array, Floats
 from ...caching import cached_property
 from ...errors import InputError
-from ..contour import Contour, highest_with_delay
-from ..dominance import SIDES, Band, diagonals, ratios
+from ..contour import STEP, Contour
+from ..dominance import SIDES, Band, diagonals, line_sums, ratios
+from ..loop_block import Block
 from ..plant import Plant
 from .measurement import Measurement
 from .roughness import FEWEST_SAMPLES
-from .sampled_gains import (
-    BETWEEN_POINTS,
-    STEP,
-    Samples,
-    best_verdict,
-    discs_of,
-    enclosed_poles,
-    grid_above,
-)
+from .sampled_gains import BETWEEN_POINTS, Samples, enclosed_poles, grid_above
 from .sweep import Interval
 from .verdict import TOO_FEW, Verdict
 
 _LARGE_ERROR = 0.25  # of a diagonal entry of the inverse; mild noise stays below it
 _WIDE = 0.6  # radius over centre; a wider disc on the real axis bars more than a gain limit does
 _HIGH_GAIN = 5  # with this loop gain, it does not matter whether an integrator is a slow lag
-
-
-def verdict(plant: Plant, inverse: bool, omega: Floats, unstable_poles: int | None) -> Verdict:
-    """The boxes that the array proves stable, from all samples, checked up to `omega[-1]`."""
-    top = min(float(omega[-1]), plant.nyquist_frequency, highest_with_delay(plant))
-    band = (min(float(omega[0]), top), top)
-    if isinstance(found := measurement(plant, band, unstable_poles), Verdict):
-        return found
-    data, unstable = found
-    lowest = data.omega[data.omega > 0][0]
-    return best_verdict(lambda high: Measured(plant, inverse, high, data), unstable, band, lowest)
 
 
 def measurement(
@@ -117,10 +99,10 @@ class Measured(Samples):
 
     def _with_errors(self, omega: Floats) -> tuple[Array, Floats]:
         """The array, and bounds on the errors of its entries."""
+        if not self.is_inverse:
+            return self.direct(omega)
         L, G, K, errors = self._factors(omega)
         values = self._array_of(L, G, K)
-        if not self.is_inverse:
-            return values, np.abs(L) @ errors @ np.abs(K)
         # An error E in G changes Q^-1 by Q^-1 L E (I + K Q^-1 L E)^-1 K Q^-1. The series of that
         # inverse converges, with all signs made positive, exactly if its sum is not negative.
         identity = np.eye(G.shape[2])
@@ -132,7 +114,8 @@ class Measured(Samples):
 
     def direct(self, omega: Floats) -> tuple[Array, Floats]:
         L, G, K, errors = self._factors(omega)
-        return L @ G @ K, np.abs(L) @ errors @ np.abs(K)
+        with np.errstate(all="ignore"):
+            return L @ G @ K, np.abs(L) @ errors @ np.abs(K)
 
     @cached_property
     def _is_hidden(self) -> Array:
@@ -143,7 +126,7 @@ class Measured(Samples):
         hidden = np.ones(len(self.omega), bool)
         for by in SIDES:
             with np.errstate(all="ignore"):
-                doubt = _sums(errors, by) / np.abs(diagonals(self.values))
+                doubt = line_sums(errors, by) / np.abs(diagonals(self.values))
             widest = np.maximum(_WIDE, np.abs(np.sin(np.angle(diagonals(self.values)))))
             is_clear = (doubt < _LARGE_ERROR) | (ratios(self.values, by) + doubt < widest)
             hidden &= ~is_clear.all(axis=1)
@@ -156,12 +139,6 @@ class Measured(Samples):
         values, errors = self._with_errors(omega)
         values[np.interp(omega, self.omega, ~self._is_hidden) == 0] = complex(np.nan, np.nan)
         return values, errors
-
-    def discs(self, omega: Floats, loop: int, by: str) -> Floats:
-        values, errors = self.known(omega)
-        discs = discs_of(values, loop, by)
-        discs[:, 2] += _sums(errors, by)[:, loop]
-        return discs
 
     def _covered(self, loop: int, by: str) -> list[Interval]:
         taken = super()._covered(loop, by)
@@ -188,12 +165,7 @@ class Measured(Samples):
             omega = np.union1d(omega, known[(top <= known) & (known <= omega[-1])])
             sizes = self._data.bound(omega, fall=_excess(plant))
             if np.isfinite(sizes).all():
-                L, K = plant.compensator_envelopes(omega)
+                L, K = plant.compensators(1j * omega, Block.envelope)
                 bound: Floats = BETWEEN_POINTS * (L @ sizes @ K).max(axis=0)
                 return bound
         return np.full((plant.size, plant.size), np.inf)
-
-
-def _sums(errors: Floats, by: str) -> Floats:
-    sums: Floats = errors.sum(axis=2 if by == "rows" else 1)
-    return sums

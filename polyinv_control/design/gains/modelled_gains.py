@@ -1,7 +1,6 @@
 """Stable gains for a model that has dead times, or that is dominant only at low frequencies."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
@@ -9,19 +8,10 @@ from ...algebra.scalars.polynomials import common_multiple, product
 from ...aliases import Array, Floats
 from ...analysis.roots import count_roots
 from ...errors import InputError
-from ..contour import Contour, highest_with_delay, refine, total_lag, turns_sharply
+from ..contour import STEP, Contour, highest_frequency, refine, total_lag, turns_sharply
 from ..loop_block import Block
 from ..plant import Plant
-from .sampled_gains import (
-    BETWEEN_POINTS,
-    ROUNDS,
-    STEP,
-    Samples,
-    best_verdict,
-    enclosed_poles,
-    grid_above,
-)
-from .verdict import TOO_FEW, Verdict
+from .sampled_gains import BETWEEN_POINTS, ROUNDS, Samples, enclosed_poles, grid_above
 
 # Over the last decade a proper entry is level or falls, while an improper one grows tenfold.
 _IMPROPER_GROWTH = 2
@@ -33,14 +23,6 @@ _FOLLOWED = 30
 _RADIANS = 0.2
 # Sums of input and output delays match the given delays only to within rounding.
 _DELAY_ROUNDING = 1e-12
-
-
-def verdict(plant: Plant, inverse: bool, top: float, unstable_poles: int | None) -> Verdict:
-    """The boxes that the array proves stable, with dominance up to `top` at most."""
-    unstable, band = open_loop_count(plant, unstable_poles), (0.0, top)
-    if not top:
-        return Verdict(reason=TOO_FEW, band=band)
-    return best_verdict(partial(Modelled, plant, inverse), unstable, band)
 
 
 class Modelled(Samples):
@@ -57,8 +39,14 @@ class Modelled(Samples):
         )
 
     def _array(self, omega: Floats) -> Array:
+        return self._plant.array(self.contour.points(omega), self.is_inverse)
+
+    def known(self, omega: Floats, direct: Array | None = None) -> tuple[Array, Floats]:
+        if direct is None:
+            direct = self.direct(omega)[0]
         points = self.contour.points(omega)
-        return self._plant.inverse(points) if self.is_inverse else self._plant.direct(points)
+        values = self._plant.inverse(points, direct) if self.is_inverse else direct
+        return values, np.zeros(values.shape)
 
     def direct(self, omega: Floats) -> tuple[Array, Floats]:
         values = self._plant.direct(self.contour.points(omega))
@@ -69,7 +57,7 @@ class Modelled(Samples):
         if not np.isfinite(sizes).all() or not (lag := total_lag(self._plant)):
             return np.asarray(sizes.max(axis=0))
         # Close above the band the delays' phases are known, and they may keep Q well below that.
-        reach = max(min(_FOLLOWED * omega[0], highest_with_delay(self._plant)), omega[0])
+        reach = max(min(_FOLLOWED * omega[0], highest_frequency(self._plant)), omega[0])
         near = np.union1d(omega[omega <= reach], np.arange(omega[0], reach, _RADIANS / lag))
         slack = (BETWEEN_POINTS - 1) * sizes[omega <= reach].max(axis=0)
         followed = np.abs(self._plant.direct(1j * near)).max(axis=0) + slack

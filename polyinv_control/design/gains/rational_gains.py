@@ -17,24 +17,20 @@ from flint import fmpq_poly
 
 from ...algebra.matrices.exact_fraction import ExactFraction, from_ratios
 from ...algebra.matrices.exact_matrix import UNNAMED
-from ...algebra.printing.reports import list_roots
 from ...algebra.scalars.numbers import nearest_float, read_number
 from ...algebra.scalars.polynomials import Ratio, lowest_terms
 from ...aliases import Array, Floats
 from ...analysis.invariants import pole_polynomial
-from ...analysis.roots import count_roots, is_stable, roots, to_half_plane
+from ...analysis.roots import count_roots, roots, to_half_plane
 from ...caching import cached_property
-from ..contour import feature_grid, feature_range, refine
+from ..contour import CLOSEST, REACH, STEP, feature_grid, feature_range, refine
 from ..dominance import SIDES
 from ..plant import Plant
-from . import modelled_gains, sweep
+from . import sweep
+from .band_gains import band_verdict
 from .sweep import Choice, Interval
 from .verdict import DOMINANT, Verdict, dominance_failure
 
-# The grid's spacing, over the distance to the nearest pole or zero: no peak fits in a step.
-_STEP = 0.04
-# A pole on the axis is approached to this fraction of its frequency, still well above rounding.
-_CLOSEST = 1e-9
 # This far beyond the poles and zeros, a band has reached its asymptote.
 _TAIL_DECADES = 7
 # A box of gains has 2^p corners, so they are all tried only for this many loops or fewer.
@@ -47,8 +43,6 @@ _DECADE = 10
 _GROWTH = 3
 # The tails have no features, so a coarse grid follows them.
 _TAIL_POINTS_PER_DECADE = 4
-# The fine grid reaches this factor beyond the poles and zeros, where the tails begin.
-_REACH = 100
 # So many rounds narrow a peak's cell a millionfold, which fixes its height to about 12 digits.
 _PEAK_ROUNDS = 8
 # Cutting a cell into several pieces at once saves rounds of evaluation.
@@ -58,8 +52,7 @@ _PEAK_PIECES = 6
 def verdict(plant: Plant, inverse: bool) -> Verdict:
     """The boxes that the inverse or the direct array proves stable."""
     discrete = bool(plant.dt)
-    if not is_stable(plant.hidden_modes, discrete):
-        hidden = list_roots(roots(plant.hidden_modes))
+    if hidden := plant.lasting_hidden_modes:
         return Verdict(reason=f"no gain moves the hidden modes {hidden}, and not all of them decay")
     array = plant.exact_inverse if inverse else plant.exact
     array = _in_half_plane(array) if discrete else array
@@ -96,7 +89,7 @@ def _on_a_band(plant: Plant, sweeps: dict[str, tuple[Floats, Floats]]) -> Verdic
     last = max(omega[-2] for omega, _ in sweeps.values())
     if not (top := min(np.concatenate([[0], *losses]).max(), last)):
         return None
-    result = _confirmed(plant, modelled_gains.verdict(plant, True, float(top), None))
+    result = _confirmed(plant, band_verdict(plant, True, (0.0, float(top)), None))
     return result if result.boxes else None
 
 
@@ -113,7 +106,7 @@ def _holds_exactly(plant: Plant, box: Floats) -> bool:
     if plant.size <= _MOST_CORNER_LOOPS:
         ends = np.where(np.isfinite(box) & (box != 0), box, np.array(middle)[:, None])
         trials += set(all_choices(*ends.tolist()))
-    return all(is_stable(plant.closed_loop_polynomial(gains), bool(plant.dt)) for gains in trials)
+    return all(map(plant.is_stabilised_by, trials))
 
 
 class _Line:
@@ -169,8 +162,8 @@ class _Line:
         taken: list[Interval] = []
         at_infinity = self._disc_at_infinity()
         for low, high in pairwise(np.union1d(breaks, [0, np.inf])):
-            after = grid >= 0 if low == 0 and 0 not in breaks else grid > low * (1 + _CLOSEST / 2)
-            omega = grid[after & (grid < high * (1 - _CLOSEST / 2))]
+            after = grid >= 0 if low == 0 and 0 not in breaks else grid > low * (1 + CLOSEST / 2)
+            omega = grid[after & (grid < high * (1 - CLOSEST / 2))]
             discs = self.discs(omega)
             discs[np.isin(omega, crossings), 1] = 0  # rounding ω must not move them off
             discs[np.isin(omega, at_origin), 0] = 0
@@ -219,10 +212,8 @@ def _on_axis(polynomial: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
 
 
 def _evaluate(ratios: list[Ratio], points: Array) -> Array:
-    values = np.zeros((len(ratios), len(points)), dtype=points.dtype)
-    for row, ratio in zip(values, ratios, strict=True):
-        row[:] = from_ratios([[ratio]], UNNAMED)(points)[0, 0]
-    return values
+    values = [from_ratios([[ratio]], UNNAMED)(points)[0, 0] for ratio in ratios]
+    return np.array(values, dtype=points.dtype).reshape(len(ratios), len(points))
 
 
 def _limit(ratio: Ratio) -> float:
@@ -233,7 +224,7 @@ def _limit(ratio: Ratio) -> float:
 def _whole_axis(features: Array) -> Floats:
     slowest, fastest = feature_range(features)
     tail = np.logspace(2, _TAIL_DECADES, _TAIL_POINTS_PER_DECADE * _TAIL_DECADES)
-    middle = feature_grid(features, slowest / _REACH, _REACH * fastest, _STEP, _CLOSEST)
+    middle = feature_grid(features, slowest / REACH, REACH * fastest, STEP, CLOSEST)
     return np.unique(np.concatenate([slowest / tail, middle, fastest * tail]))
 
 

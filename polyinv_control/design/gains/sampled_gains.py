@@ -7,7 +7,6 @@ which therefore count as unstable.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -17,23 +16,28 @@ from ...analysis.roots import count_roots, roots
 from ...caching import cached_property
 from ...errors import InputError
 from ...systems.delay_poles import closed_half_plane_poles
-from ..contour import MOST_POINTS, Contour, feature_grid, feature_range, lies_on_axis, refine
-from ..dominance import SIDES, Band, diagonals, radii, ratios
+from ..contour import (
+    CLOSEST,
+    MOST_POINTS,
+    STEP,
+    Contour,
+    feature_grid,
+    feature_range,
+    lies_on_axis,
+    refine,
+)
+from ..dominance import SIDES, Band, diagonals, line_sums, radii, ratios, spectral_radius
 from ..plant import Plant
 from . import sweep
 from .sweep import Choice, Interval
 from .verdict import Verdict, dominance_failure
 
-# The grid's spacing, over the distance to the nearest pole or zero: no peak fits in a step.
-STEP = 0.04
 BETWEEN_POINTS = 1.01  # what a size can gain between the points of `grid_above`
 # If the phase moves further between two samples, the count of turns is not trusted.
 _LARGEST_PHASE_STEP = np.pi / 2
 # Each round halves the coarse cells, so these resolve detail 16000 times finer than the grid.
 ROUNDS = 14
 _FAR = 1e6  # times the fastest pole or zero: only the slope at infinity is left there
-# A pole on the axis is approached to this fraction of its frequency, still well above rounding.
-_CLOSEST = 1e-9
 # A band that ends this close to the Nyquist frequency misses it only by rounding.
 _NYQUIST_ROUNDING = 1e-9
 # Refinement aims this factor below the largest phase step, so that the count is clear.
@@ -42,8 +46,6 @@ _PHASE_SAFETY = 3
 _GAIN_MARGIN = 1e-6
 # A band may end where dominance is about to be lost. Sooner, its discs leave more room.
 _DOMINANCE_LEVELS = (0.7, 0.9, 0.99)
-# So many ends are tried. Each costs a sweep of all bands.
-_TRIED_ENDS = 5
 
 
 class Samples(ABC):
@@ -51,9 +53,8 @@ class Samples(ABC):
 
     def __init__(self, plant: Plant, inverse: bool, contour: Contour, omega: Floats) -> None:
         self._plant, self.is_inverse, self.contour = plant, inverse, contour
-        self.is_closed = omega[-1] >= plant.nyquist_frequency * (
-            1 - _NYQUIST_ROUNDING
-        )  # nothing lies above
+        # If so, nothing lies above the band.
+        self.is_closed = omega[-1] >= plant.nyquist_frequency * (1 - _NYQUIST_ROUNDING)
         self.omega, self.values = omega, self._array(omega)
 
     @abstractmethod
@@ -119,15 +120,15 @@ class Samples(ABC):
             values=ratios(self.values, by).max(axis=1),
         )
 
-    def known(self, omega: Floats, direct: Array) -> tuple[Array, Floats]:
-        """From Q: the array, which is NaN where errors hide it, and bounds on its errors."""
-        points = self.contour.points(omega)
-        values = self._plant.inverse(points, direct) if self.is_inverse else direct
-        return values, np.zeros(values.shape)
+    @abstractmethod
+    def known(self, omega: Floats, direct: Array | None = None) -> tuple[Array, Floats]:
+        """The array, NaN where errors hide it, and bounds on them. `direct` is Q, if at hand."""
 
     def discs(self, omega: Floats, loop: int, by: str) -> Floats:
         """One loop's Gershgorin discs, as rows (x, y, r); NaN where errors hide them."""
-        return discs_of(self._array(omega), loop, by)
+        values, errors = self.known(omega)
+        centres, doubt = diagonals(values)[:, loop], line_sums(errors, by)[:, loop]
+        return np.column_stack([centres.real, centres.imag, radii(values, by)[:, loop] + doubt])
 
     def _covered(self, loop: int, by: str) -> list[Interval]:
         """The parts of the real axis that the loop's Gershgorin band covers."""
@@ -160,51 +161,26 @@ class Samples(ABC):
             loop: Array = (np.linalg.inv(part) if self.is_inverse else part) * gains
             return np.eye(len(gains)) + loop
 
-        def is_coarse(dets: Array) -> Array:
-            coarse: Array = (
-                np.abs(np.angle(dets[1:] / dets[:-1])) > _LARGEST_PHASE_STEP / _PHASE_SAFETY
-            )
-            return coarse
-
         _, dets = refine(
             self.omega,
             lambda omega: np.linalg.det(differences(self._array(omega))),
-            is_coarse,
+            lambda dets: np.abs(_phase_steps(dets)) > _LARGEST_PHASE_STEP / _PHASE_SAFETY,
             rounds=ROUNDS,
             values=np.linalg.det(differences(self.values)),
         )
-        return added_poles(dets, None if self.is_closed else differences(self.values[-1:])[0])
+        return self.added_poles(dets, differences(self.values[-1:])[0])
+
+    def added_poles(self, dets: Array, last: Array) -> int | None:
+        """From det(I + Q K) along the contour, and I + Q K where the contour ends."""
+        steps = _phase_steps(dets)
+        turn = steps.sum() - (0 if self.is_closed else np.angle(np.linalg.eigvals(last)).sum())
+        if not (np.abs(steps).max() < _LARGEST_PHASE_STEP and np.isfinite(turn)):
+            return None
+        return -round(float(turn) / np.pi)
 
 
-def added_poles(dets: Array, last: Array | None) -> int | None:
-    """From det(I + Q K) along the contour, and I + Q K where an open contour ends."""
-    steps = np.angle(dets[1:] / dets[:-1])
-    turn = steps.sum() - (0 if last is None else np.angle(np.linalg.eigvals(last)).sum())
-    if not (np.abs(steps).max() < _LARGEST_PHASE_STEP and np.isfinite(turn)):
-        return None
-    return -round(float(turn) / np.pi)
-
-
-def best_verdict(
-    samples_to: Callable[[float], Samples], unstable: int, band: Band, lowest: float = 0
-) -> Verdict:
-    """That of the whole band if it has boxes; else the boxes of parts that begin at 0."""
-    whole = samples_to(band[1])
-    verdict = whole.verdict(unstable, band)
-    if verdict.boxes or not whole.is_inverse or not np.isfinite(whole.values).all():
-        return verdict
-    ends = [end for end in whole.dominant_until() if end > lowest][:_TRIED_ENDS]
-    shorter = [samples_to(end).verdict(unstable, (min(band[0], end), end)) for end in ends]
-    if not (shorter := [x for x in shorter if x.boxes]):
-        return verdict
-    # A shorter band limits the gains above it more, but its narrower discs may leave more room.
-    return Verdict.of([box for x in shorter for box in x.boxes], shorter[0].band)
-
-
-def discs_of(values: Array, loop: int, by: str) -> Floats:
-    """One loop's Gershgorin discs, as rows (x, y, r)."""
-    centres = diagonals(values)[:, loop]
-    return np.column_stack([centres.real, centres.imag, radii(values, by)[:, loop]])
+def _phase_steps(values: Array) -> Floats:
+    return np.angle(values[1:] / values[:-1])
 
 
 def grid_above(plant: Plant, top: float) -> Floats | None:
@@ -213,7 +189,7 @@ def grid_above(plant: Plant, top: float) -> Floats | None:
     if (np.abs(poles[lies_on_axis(poles)].imag) >= top).any():
         return None
     high = plant.nyquist_frequency if plant.dt else _FAR * max(top, feature_range(features)[1])
-    return feature_grid(features, top, high, STEP / 2, _CLOSEST)
+    return feature_grid(features, top, high, STEP / 2, CLOSEST)
 
 
 def enclosed_poles(plant: Plant, *, is_given: bool = False) -> int:
@@ -244,5 +220,5 @@ def _largest_gains(bound: Floats) -> Floats:
     if not bound.any():
         return np.full(len(bound), np.inf)
     scales = np.where(bound.diagonal() > 0, bound.diagonal(), bound.max())
-    caps: Floats = (1 - _GAIN_MARGIN) / (np.abs(np.linalg.eigvals(bound / scales)).max() * scales)
+    caps: Floats = (1 - _GAIN_MARGIN) / (spectral_radius(bound / scales) * scales)
     return caps

@@ -27,9 +27,7 @@ _PIECES = 6
 # A trial gain lies this multiple of the end's size inside; more than 1, so that it is not zero.
 _BEYOND_END = 1.5
 # A trial gain lies a little off the middle, which is zero for a symmetric interval.
-_LOW_WEIGHT = 0.55
-# The two weights add up to 1.
-_HIGH_WEIGHT = 0.45
+_LOW_WEIGHT, _HIGH_WEIGHT = 0.55, 0.45
 
 
 class Choice(NamedTuple):
@@ -39,9 +37,8 @@ class Choice(NamedTuple):
     added: int
 
 
-def _chords(discs: Floats) -> tuple[Floats, Floats]:
+def chords(x: Floats, y: Floats, r: Floats) -> tuple[Floats, Floats]:
     """Where each disc meets the real axis; NaN if it does not."""
-    x, y, r = discs.T
     with np.errstate(all="ignore"):
         half = np.sqrt(r - np.abs(y)) * np.sqrt(r + np.abs(y))
     return x - half, x + half
@@ -51,9 +48,8 @@ def near_peaks(values: Floats, scale: Floats | float) -> Array:
     """The cells beside each local maximum that is not yet resolved."""
     with np.errstate(all="ignore"):
         rises = np.diff(values)
-        steep = (
-            np.maximum(rises[:-1], -rises[1:]) > _RESOLUTION * (np.zeros_like(values) + scale)[1:-1]
-        )
+        least = _RESOLUTION * np.broadcast_to(scale, values.shape)[1:-1]
+        steep = np.maximum(rises[:-1], -rises[1:]) > least
         peaks = np.pad((rises[:-1] >= 0) & (rises[1:] <= 0) & steep, 1)
     cells: Array = peaks[1:] | peaks[:-1]
     return cells
@@ -61,7 +57,7 @@ def near_peaks(values: Floats, scale: Floats | float) -> Array:
 
 def _unresolved(discs: Floats) -> Array:
     x, y, r = discs.T
-    low, high = _chords(discs)
+    low, high = chords(x, y, r)
     scale, meets = np.abs(x) + r, np.isfinite(low)
     moves = np.abs(np.diff(discs, axis=0)).max(axis=1) > _RESOLUTION * scale[1:]
     edges = (meets[1:] != meets[:-1]) | ((y[1:] * y[:-1] < 0) & ~meets[1:])
@@ -80,7 +76,7 @@ def resolve(omega: Floats, discs: Floats, sample: Callable[[Floats], Floats]) ->
 def wrapped(discs: Floats) -> list[Interval]:
     """What a continuous band through these discs covers."""
     x, y, r = discs.T
-    low, high = _chords(discs)
+    low, high = chords(x, y, r)
     joined = np.column_stack([np.fmin(low[1:], low[:-1]), np.fmax(high[1:], high[:-1])])
     cells = np.flatnonzero(y[1:] * y[:-1] < 0)
     crossings = x[cells] + (x[cells + 1] - x[cells]) * y[cells] / (y[cells] - y[cells + 1])

@@ -1,37 +1,14 @@
 """The bands of all loops along the contour, for a model or for measured data."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...aliases import Array, Floats
-from ...errors import InputError
-from ..contour import highest_with_delay
+from ..contour import subdivided
 from ..dominance import band_radii, diagonals
-from ..gains.measured_gains import Measured, measurement
-from ..gains.modelled_gains import Modelled, open_loop_count
 from ..gains.sampled_gains import Samples
-from ..gains.verdict import Verdict
-from ..plant import Plant
 from .clearance import Clearance, joint_clearance, least_discs, loop_discs
-
-
-def samples_of(
-    plant: Plant,
-    inverse: bool,
-    top: float,
-    unstable_poles: int | None,
-    features: Sequence[float] = (),
-) -> tuple[Samples, int]:
-    """The array up to `top` at most, and the number of poles that its contour encloses."""
-    top = min(top, plant.nyquist_frequency, highest_with_delay(plant))
-    if not plant.G.is_measured:
-        return Modelled(plant, inverse, top, features), open_loop_count(plant, unstable_poles)
-    top = min(top, float(plant.G.measured_omega[-1]))
-    if isinstance(found := measurement(plant, (0, top), unstable_poles), Verdict):
-        raise InputError(found.reason)
-    return Measured(plant, inverse, top, found[0], features), found[1]
 
 
 class Bands(NamedTuple):
@@ -42,7 +19,8 @@ class Bands(NamedTuple):
     radii: Floats
     direct: Array
     errors: Floats
-    inverse: bool
+    samples: Samples
+    by: str
 
     @classmethod
     def of(cls, samples: Samples, by: str, omega: Floats) -> "Bands":
@@ -52,30 +30,21 @@ class Bands(NamedTuple):
         centres, is_own = diagonals(values), np.eye(values.shape[1], dtype=bool)
         sizes = np.abs(values) + doubt * ~is_own
         others = band_radii(sizes, by)
-        return cls(
-            omega, centres.T, (others + diagonals(doubt)).T, direct, errors, samples.is_inverse
-        )
+        return cls(omega, centres.T, (others + diagonals(doubt)).T, direct, errors, samples, by)
 
-    def with_more(self, other: "Bands") -> "Bands":
-        """On the frequencies of both."""
+    def cut(self, cells: Array, pieces: int) -> "Bands":
+        """With each of these intervals cut into equal pieces."""
+        other = Bands.of(self.samples, self.by, subdivided(self.omega, cells, pieces))
         order = np.argsort(np.append(self.omega, other.omega))
 
         def joined(mine: Any, theirs: Any, axis: int) -> Any:
             return np.concatenate([mine, theirs], axis).take(order, axis)
 
         omega, centres, radii, direct, errors = map(joined, self, other, (0, 1, 1, 0, 0))
-        return Bands(omega, centres, radii, direct, errors, self.inverse)
+        return Bands(omega, centres, radii, direct, errors, self.samples, self.by)
 
     def clearance(self, gains: Array) -> Clearance:
         """For loops with these gains, which are numbers or have a value at each frequency."""
-        gains = np.broadcast_to(gains, self.centres.shape)
-        own = loop_discs(self.centres, self.radii, gains, inverse=self.inverse)
-        return joint_clearance(
-            own, least_discs(self.direct, self.errors, gains), inverse=self.inverse
-        )
-
-
-def subdivided(omega: Floats, cells: Array, pieces: int) -> Floats:
-    """The points that cut these intervals into equal pieces."""
-    added: Floats = omega[cells, None] + np.diff(omega)[cells, None] * np.arange(1, pieces) / pieces
-    return added.ravel()
+        gains, inverse = np.broadcast_to(gains, self.centres.shape), self.samples.is_inverse
+        own = loop_discs(self.centres, self.radii, gains, inverse=inverse)
+        return joint_clearance(own, least_discs(self.direct, self.errors, gains), inverse=inverse)

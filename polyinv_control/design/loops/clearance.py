@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...aliases import Array, Floats
-from ..dominance import diagonals
+from ..dominance import TINY, diagonals
+from ..gains.sweep import chords
 
 # A curve between two samples stays within this multiple of half their distance from the midpoint.
 _BULGE = 1.1
 # Any positive scaling gives valid discs, and so many steps of the power method give good ones.
 _SCALING_STEPS = 8
-_TINY = 1e-300
 
 
 class Discs(NamedTuple):
@@ -47,20 +47,14 @@ class Clearance(NamedTuple):
 
 def clearance(discs: Discs, *, inverse: bool) -> Clearance:
     """A disc that covers the critical point, or is not known, leaves 1, 1 and 0."""
-    x, y, r, size = (
-        -discs.centres.real,
-        np.abs(discs.centres.imag),
-        discs.radii,
-        np.abs(discs.centres),
-    )
+    x, y = -discs.centres.real, np.abs(discs.centres.imag)
+    r, size = discs.radii, np.abs(discs.centres)
+    left, right = chords(x, y, r)
     with np.errstate(all="ignore"):
-        half = np.sqrt((r - y) * (r + y))
-        near, far = np.maximum(x - half, 0), np.where(x + half > 0, x + half, np.nan)
+        near, far = np.maximum(left, 0), np.where(right > 0, right, np.nan)
         low, high = (near, far) if inverse else (1 / far, 1 / near)
-        rise, fall = (
-            np.where((low > 1) & (far > 0), low, np.inf),
-            np.where((high < 1) & (far > 0), 1 / high, np.inf),
-        )
+        rise = np.where((low > 1) & (far > 0), low, np.inf)
+        fall = np.where((high < 1) & (far > 0), 1 / high, np.inf)
         gap = np.abs(size - 1)
         width = 2 * np.arcsin(np.minimum(np.sqrt((r - gap) * (r + gap) / (4 * size)), 1))
         phase = np.where(gap <= r, np.degrees(np.arctan2(y, x) - width), np.inf)
@@ -83,7 +77,7 @@ def least_discs(direct: Array, errors: Floats, gains: Array) -> Discs:
     sizes, scaling = (np.abs(direct) + errors) * np.abs(weights), np.ones((*direct.shape[:2], 1))
     with np.errstate(all="ignore"):
         for _ in range(_SCALING_STEPS):
-            scaling = np.sqrt(scaling * (sizes @ scaling + _TINY))
+            scaling = np.sqrt(scaling * (sizes @ scaling + TINY))
             scaling /= scaling.max(axis=1, keepdims=True)
         centres = diagonals(direct * weights)
         return Discs(
@@ -103,10 +97,3 @@ def joint_clearance(own: Discs, least: Discs, *, inverse: bool) -> Clearance:
         np.where(is_wider, second.fall, first.fall),
         np.where(is_small, second.phase, first.phase),
     )
-
-
-def spectral_radius(sizes: Floats) -> Floats:
-    """Of each matrix; infinite if it has an entry that is."""
-    is_finite = np.asarray(np.isfinite(sizes).all(axis=(-2, -1)))
-    radii = np.abs(np.linalg.eigvals(np.where(is_finite[..., None, None], sizes, 0))).max(axis=-1)
-    return np.asarray(np.where(is_finite, radii, np.inf), dtype=np.float64)

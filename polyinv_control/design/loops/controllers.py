@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from ...algebra.matrices.exact_fraction import ExactFraction
 from ...algebra.scalars.numbers import read_decimal, read_number
 from ...algebra.scalars.polynomials import ONE, Ratio, X, lowest_terms
-from ...aliases import Array
+from ...algebra.scalars.variable import Variable
+from ...aliases import Array, Timebase
+from ...systems.realization.sampling import substituted_fraction
 
 KINDS = ("P", "PI", "PID")
 FILTER = 10  # the derivative levels off at this multiple of its corner, as is usual
@@ -76,6 +79,9 @@ def continuous_points(points: Array, dt: float) -> Array:
     return 2 / dt * np.tanh(points * dt / 2) if dt else points
 
 
-def tustin(dt: float) -> Ratio:
-    """What stands for s in discrete time."""
-    return Ratio(2 * (X - 1), read_number(dt) * (X + 1))
+def in_timebase(C: ExactFraction, dt: Timebase) -> ExactFraction:
+    """A controller in s, for a plant with this timebase: if discrete, by Tustin's substitution."""
+    if not dt:
+        return C
+    tustin = Ratio(2 * (X - 1), read_number(float(dt)) * (X + 1))
+    return substituted_fraction(C, tustin, Variable.of_system(dt))

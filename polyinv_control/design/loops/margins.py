@@ -7,15 +7,15 @@ import numpy as np
 from ...algebra.printing.reports import tabulate
 from ...algebra.printing.streams import printable
 from ...aliases import Array, Floats
-from ...analysis.roots import is_stable
 from ...errors import InputError
 from ..contour import MOST_POINTS, feature_range
-from ..dominance import SCALED, SIDES
+from ..dominance import SCALED, SIDES, spectral_radius
+from ..gains.band_gains import samples_of
 from ..gains.modelled_gains import envelope_above
 from ..gains.sampled_gains import Samples
 from ..plant import Plant
-from .bands import Bands, samples_of, subdivided
-from .clearance import Clearance, spectral_radius
+from .bands import Bands
+from .clearance import Clearance
 
 # The bands are followed until the loop gain stays below this, which then bounds the gain margin.
 _LAST_GAIN, _LAST_GAIN_WITH_DELAY = 1e-6, 1e-2
@@ -79,7 +79,7 @@ def guaranteed_margins(
     """By rows, by columns or scaled, whichever guarantee most; and which gave the phases."""
     if not gains.all():
         raise InputError("a loop with no gain has no margins; give each a gain other than 0")
-    samples, unstable = samples_of(plant, inverse, _num(plant, gains), unstable_poles)
+    samples, unstable = samples_of(plant, inverse, _band_end(plant, gains), unstable_poles)
     tail = float(spectral_radius(samples.bound_above * np.abs(gains)))
     if tail >= 1 and not plant.is_rational:
         raise InputError(
@@ -106,11 +106,10 @@ def guaranteed_margins(
 def _is_stable(plant: Plant, samples: Samples, gains: Floats, unstable: int) -> bool:
     if not plant.is_rational:
         return samples.added_by(gains) == -unstable
-    closed = plant.closed_loop_polynomial(tuple(gains.tolist()))
-    return bool(closed) and is_stable(closed * plant.hidden_modes, bool(plant.dt))
+    return plant.is_stabilised_by(gains.tolist()) and not plant.lasting_hidden_modes
 
 
-def _num(plant: Plant, gains: Floats) -> float:
+def _band_end(plant: Plant, gains: Floats) -> float:
     """The frequency from which on the loop gain is small, or level."""
     if plant.G.is_measured or plant.dt:
         return np.inf
@@ -142,17 +141,14 @@ def _resolved(samples: Samples, by: str, gains: Floats) -> tuple[Floats, Clearan
         cells = np.flatnonzero(_deciding(clearance(bands), 2.0**-k) & _has_slack(bands))
         if not len(cells) or len(bands.omega) + _PIECES * len(cells) > MOST_POINTS:
             break
-        bands = bands.with_more(Bands.of(samples, by, subdivided(bands.omega, cells, _PIECES)))
+        bands = bands.cut(cells, _PIECES)
     return bands.omega, clearance(bands)
 
 
 def _deciding(found: Clearance, share: float) -> Array:
-    def least(values: Floats) -> Floats:
-        return np.asarray(values.min(axis=1, keepdims=True))
-
-    is_near = found.phase < least(found.phase) + _NEAR_DEGREES * share
+    is_near = found.phase < found.phase.min(axis=1, keepdims=True) + _NEAR_DEGREES * share
     for factors in (found.rise, found.fall):
-        is_near |= factors < least(factors) * _NEAR_FACTOR**share
+        is_near |= factors < factors.min(axis=1, keepdims=True) * _NEAR_FACTOR**share
     return np.asarray(is_near.any(axis=0))
 
 

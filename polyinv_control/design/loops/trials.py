@@ -7,16 +7,15 @@ import numpy as np
 
 from ...aliases import Array, Floats
 from ...caching import cached_property
-from ..dominance import SIDES, diagonals, perron, radii
-from ..gains.sampled_gains import Samples, added_poles
-from .bands import Bands, subdivided
-from .clearance import Discs, clearance, loop_discs, spectral_radius
+from ..dominance import SIDES, diagonals, perron, radii, spectral_radius
+from ..gains.sampled_gains import Samples
+from .bands import Bands
+from .clearance import Clearance, clearance, loop_discs
 from .controllers import FILTER, Controller, Shape, continuous_points
 
 LEAST_GAIN_MARGIN = 1.25
 """A plant that is mostly delay could otherwise have its phase margin at the edge of instability."""
 _COARSE_DEGREES = 2  # what the slack of the coarse grid may cost; the fine one decides
-_FINE_PIECES, _MOST_FINE_POINTS = 8, 6000
 _SPARE_DEGREES = 0.1  # for rounding the controller's numbers
 
 
@@ -72,7 +71,7 @@ class Trials:
         corner = float(continuous_points(np.array(1j * rung.crossover), self.dt).imag)
         if rung.crossover not in self._sizes:
             bands = Bands.of(self.samples, "rows", np.array([rung.crossover]))
-            sizes = np.abs(bands.centres[:, 0]) ** (-1 if bands.inverse else 1)
+            sizes = np.abs(bands.centres[:, 0]) ** (-1 if self.samples.is_inverse else 1)
             self._sizes[rung.crossover] = np.where(
                 np.isfinite(sizes), sizes, np.abs(bands.direct[0].diagonal())
             )
@@ -81,18 +80,16 @@ class Trials:
 
     def alone(self, loop: int, rung: Rung) -> Failure | None:
         """How the loop fails by itself, if it does."""
-        bands = self.bands
+        bands, inverse = self.bands, self.samples.is_inverse
         gains = self.controller(loop, rung)(self._own_points)
-        discs = loop_discs(bands.centres[loop], bands.radii[loop], gains, inverse=bands.inverse)
         matters = np.abs(gains) * self._small_reach[loop] * LEAST_GAIN_MARGIN > 1
         cells = np.flatnonzero(matters[:-1] | matters[1:])
         if not len(cells):
             return None
         window = slice(cells[0], cells[-1] + 2)
-        found = clearance(
-            Discs(discs.centres[window], discs.radii[window]).over_cells(), inverse=bands.inverse
-        )
-        phases = np.where(found.rise < LEAST_GAIN_MARGIN, 0, found.phase)[cells - cells[0]]
+        centres, sizes = bands.centres[loop, window], bands.radii[loop, window]
+        discs = loop_discs(centres, sizes, gains[window], inverse=inverse)
+        phases = _usable_phases(clearance(discs.over_cells(), inverse=inverse))[cells - cells[0]]
         if phases.min() >= self.phase_margin - _COARSE_DEGREES:
             return None
         return Failure(float(phases.min()), loop, float(bands.omega[cells[phases.argmin()]]))
@@ -104,10 +101,10 @@ class Trials:
     def added(self, loop: int, rung: Rung) -> int | None:
         """The unstable poles that closing this loop alone would add to its diagonal entry."""
         centres = self.bands.centres[loop]
-        entry = 1 / centres if self.bands.inverse else centres
+        entry = 1 / centres if self.samples.is_inverse else centres
         entry = np.where(np.isfinite(entry), entry, self.bands.direct[:, loop, loop])
         differences = 1 + entry * self.controller(loop, rung)(self._own_points)
-        return added_poles(differences, None if self.samples.is_closed else differences[-1:, None])
+        return self.samples.added_poles(differences, differences[-1:, None])
 
     def _gains(self, rungs: list[Rung], points: Array) -> Array:
         return np.array([self.controller(loop, rung)(points) for loop, rung in enumerate(rungs)])
@@ -118,9 +115,7 @@ class Trials:
         differences = np.eye(len(rungs)) + self.bands.direct * gains.T[:, None, :]
         if not np.isfinite(differences).all():
             return False
-        added = added_poles(
-            np.linalg.det(differences), None if self.samples.is_closed else differences[-1]
-        )
+        added = self.samples.added_poles(np.linalg.det(differences), differences[-1])
         integrators = len(rungs) * self.integrates
         return added == -(self.unstable + integrators)
 
@@ -132,17 +127,12 @@ class Trials:
         tail = self.samples.bound_above * np.maximum(last, np.abs(gains[:, -1]))
         if spectral_radius(tail) * LEAST_GAIN_MARGIN > 1:
             return Failure(0, int(tail.max(axis=0).argmax()), float(bands.omega[-1]))
-        found = bands.clearance(gains)
-        phases = np.where(found.rise < LEAST_GAIN_MARGIN, 0, found.phase)
+        phases = _usable_phases(bands.clearance(gains))
         loop, cell = np.unravel_index(phases.argmin(), phases.shape)
         if phases.min() >= self.phase_margin + _SPARE_DEGREES:
             return None
         return Failure(float(phases.min()), int(loop), float(bands.omega[cell]))
 
-    def cut(self, bands: Bands, low: float, high: float) -> Bands:
-        """With more frequencies between these."""
-        cells = np.flatnonzero((bands.omega[1:] > low) & (bands.omega[:-1] < high))
-        pieces = max(min(_FINE_PIECES, _MOST_FINE_POINTS // len(cells)), 2)
-        return bands.with_more(
-            Bands.of(self.samples, self.by, subdivided(bands.omega, cells, pieces))
-        )
+
+def _usable_phases(found: Clearance) -> Floats:
+    return np.where(found.rise < LEAST_GAIN_MARGIN, 0, found.phase)

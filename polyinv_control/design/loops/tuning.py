@@ -17,8 +17,9 @@ from ...aliases import Floats
 from ...caching import cached_property
 from ..contour import corner_range, total_lag
 from ..dominance import SCALED
+from ..gains.band_gains import samples_of
 from ..plant import Plant
-from .bands import Bands, samples_of
+from .bands import Bands
 from .controllers import Controller, shapes
 from .trials import Failure, Rung, Trials
 
@@ -28,6 +29,7 @@ _RUNG = 1.2
 _BEYOND = 100  # the bands are followed to this multiple of the highest crossover
 _FOLLOWED_RADIANS = 200  # but the dead times only so far
 _FINE_REACH = 10  # the grid is made finer from this factor below the lowest crossover
+_FINE_PIECES, _MOST_FINE_POINTS = 8, 6000
 _BISECTIONS, _MOST_RAISE = 7, 2.0
 _MOST_COMBINATIONS, _MOST_COUNTED = 300, 200
 _STRONGEST_RESET = 1.5  # Ti ω at the crossover; below it, overshoot outweighs the shorter tail
@@ -90,6 +92,12 @@ def _ladder_ends(plant: Plant, goal: Goal) -> tuple[float, float]:
     high = plant.nyquist_frequency / 2 if plant.dt else _ABOVE * fastest
     high = min(high, _FOLLOWED_RADIANS / _ABOVE / lag) if lag else high
     return min(slowest, high) / _BELOW ** (1 + goal.is_wide), high
+
+
+def _finer(bands: Bands, low: float, high: float) -> Bands:
+    """With more frequencies between these."""
+    cells = np.flatnonzero((bands.omega[1:] > low) & (bands.omega[:-1] < high))
+    return bands.cut(cells, max(min(_FINE_PIECES, _MOST_FINE_POINTS // len(cells)), 2))
 
 
 def _speed(rungs: list[Rung]) -> float:
@@ -163,7 +171,7 @@ class _Tuner:
 
     @cached_property
     def _fine(self) -> Bands:
-        return self.trials.cut(self.trials.bands, self.ladder[-1] / _FINE_REACH, np.inf)
+        return _finer(self.trials.bands, self.ladder[-1] / _FINE_REACH, np.inf)
 
     def _lowered(self, runs: tuple[list[Rung], ...]) -> list[Rung] | Failure:
         places = [0] * len(runs)
@@ -178,20 +186,16 @@ class _Tuner:
             # Where dominance fails, it is the fastest loop that keeps the loop gain up.
             is_handover = failure.phase == 0 and failure.omega > rungs[failure.loop].crossover
             free = [k for k, run in enumerate(runs) if places[k] + 1 < len(run)]
-            loop = (
-                max(free, key=lambda k: rungs[k].crossover)
-                if is_handover and free
-                else failure.loop
-            )
+            loop = failure.loop
+            if is_handover and free:
+                loop = max(free, key=lambda k: rungs[k].crossover)
             if loop not in free:
                 return failure
             places[loop] += 1
 
     def _raised(self, rungs: list[Rung]) -> list[Rung]:
         crossovers = [rung.crossover for rung in rungs]
-        bands = self.trials.cut(
-            self._fine, min(crossovers) / _MOST_RAISE, max(crossovers) * _MOST_RAISE**2
-        )
+        bands = _finer(self._fine, min(crossovers) / _MOST_RAISE, max(crossovers) * _MOST_RAISE**2)
         for loop in sorted(range(len(rungs)), key=lambda k: rungs[k].crossover):
             step = _MOST_RAISE
             for _ in range(_BISECTIONS):

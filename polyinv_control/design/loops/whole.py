@@ -6,19 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...algebra.matrices.exact_fraction import ExactFraction, from_ratios
-from ...algebra.printing.reports import list_roots
 from ...algebra.scalars.polynomials import ONE, ZERO, Ratio
 from ...algebra.scalars.variable import Variable
-from ...aliases import Timebase
-from ...analysis.roots import is_stable, roots
 from ...errors import InputError, warn
 from ...models.value import wrap
-from ...systems.realization.sampling import substituted_fraction
 from ...systems.responses.simulator import read_reals
 from ..contour import corner_range
-from ..loop_block import Block
 from ..plant import Plant
-from .controllers import KINDS, Controller, tustin
+from .controllers import KINDS, Controller, in_timebase
 from .margins import Margins, guaranteed_margins
 from .trials import LEAST_GAIN_MARGIN, Failure
 from .tuning import Goal, search
@@ -78,8 +73,8 @@ def tuned(plant: Plant, inverse: bool, goal: Goal, unstable_poles: int | None) -
         if isinstance(found, Failure):
             raise InputError(cause or _explained(found, goal, plant.size))
         G, _, L, delay = plant.arguments
-        front = wrap(_diagonal(found, plant.dt))
-        front = front if plant.K is None else _value(plant.K) * front
+        front = wrap(in_timebase(_diagonal(found), plant.dt))
+        front = front if plant.K is None else plant.K.matrix * front
         loops = Plant(G, front, L, delay)
         try:
             margins, by = guaranteed_margins(loops, inverse, np.ones(plant.size), unstable_poles)
@@ -87,21 +82,18 @@ def tuned(plant: Plant, inverse: bool, goal: Goal, unstable_poles: int | None) -
             cause = f"the tuned loops did not pass their check; {error}"
             continue
         if margins.phase.min() >= goal.phase_margin:
-            whole = front if plant.L is None else front * _value(plant.L)
-            whole = whole.copy()
-            whole.update_names(inputs=_labels(plant, "outputs"), outputs=_labels(plant, "inputs"))
+            whole = (front if plant.L is None else front * plant.L.matrix).copy()
+            y, u = (own and list(own) for own in (plant.G.signals.outputs, plant.G.signals.inputs))
+            whole.update_names(inputs=y, outputs=u)
             corners = [x.corner for x in found]
-            is_slow = goal.bandwidths is None and min(corners) < _SLUGGISH * _slowest(plant)
+            is_free = goal.bandwidths is None and not plant.G.is_measured
+            is_slow = is_free and min(corners) < _SLUGGISH * corner_range(plant)[0]
             return Design(whole, loops, margins, corners, by, is_slow)
         cause = (
             f"loop {margins.phase.argmin() + 1} keeps only {margins.phase.min():.1f} degrees when "
             f"it is checked"
         )
     raise InputError(cause)
-
-
-def _slowest(plant: Plant) -> float:
-    return 0 if plant.G.is_measured else corner_range(plant)[0]
 
 
 def _require_tunable(plant: Plant, goal: Goal) -> None:
@@ -118,9 +110,9 @@ def _require_tunable(plant: Plant, goal: Goal) -> None:
                 UserWarning,
             )
     if plant.is_rational and not plant.G.is_large:
-        if not is_stable(plant.hidden_modes, bool(plant.dt)):
+        if hidden := plant.lasting_hidden_modes:
             raise InputError(
-                f"no loops can move the hidden modes {list_roots(roots(plant.hidden_modes))}, and "
+                f"no loops can move the hidden modes {hidden}, and "
                 "not all of them decay; a compensator must not cancel an unstable pole"
             )
         if goal.kind != "P" and not plant.exact_inverse.least[1](int(bool(plant.dt))):
@@ -130,44 +122,27 @@ def _require_tunable(plant: Plant, goal: Goal) -> None:
             )
 
 
-def _labels(plant: Plant, kind: str) -> list[str] | None:
-    own = getattr(plant.G.signals, kind)
-    return own and list(own)
-
-
-def _value(block: Block) -> Any:
-    return wrap(block.delayed or block.transfer)
-
-
-def _diagonal(controllers: list[Controller], timebase: Timebase) -> ExactFraction:
-    dt = float(timebase or 0)
-    places = range(len(controllers))
-    rows = [
-        [controllers[i].exact() if i == j else Ratio(ZERO, ONE) for j in places] for i in places
-    ]
-    C = from_ratios(rows, Variable.of_system(0))
-    return substituted_fraction(C, tustin(dt), Variable.of_system(timebase)) if dt else C
+def _diagonal(controllers: list[Controller]) -> ExactFraction:
+    places, zero = range(len(controllers)), Ratio(ZERO, ONE)
+    rows = [[x.exact() if i == j else zero for j in places] for i, x in enumerate(controllers)]
+    return from_ratios(rows, Variable.of_system(0))
 
 
 def _explained(failure: Failure, goal: Goal, size: int) -> str:
+    loop, omega = f"loop {failure.loop + 1}", f"ω = {failure.omega:.4g}"
     at = "at any bandwidth" if goal.bandwidths is None else "at this bandwidth"
     if failure.is_unstable:
         cause = (
-            f"loop {failure.loop + 1} cannot be closed by a {goal.kind} controller {at}: where its "
-            f"band keeps the margin, as with a crossover at ω = {failure.omega:.4g}, it is "
-            f"not stable"
+            f"{loop} cannot be closed by a {goal.kind} controller {at}: where its band keeps the "
+            f"margin, as with a crossover at {omega}, it is not stable"
         )
     else:
-        state = (
-            f"its band leaves only {failure.phase:.1f} degrees"
-            if failure.phase
-            else f"its band covers the critical point, or leaves a gain margin below "
-            f"{LEAST_GAIN_MARGIN},"
-        )
+        state = f"covers the critical point, or leaves a gain margin below {LEAST_GAIN_MARGIN},"
+        if failure.phase:
+            state = f"leaves only {failure.phase:.1f} degrees"
         cause = (
-            f"loop {failure.loop + 1} cannot get a phase margin of {goal.phase_margin:g} "
-            f"degrees from "
-            f"a {goal.kind} controller {at}: at best {state} at ω = {failure.omega:.4g}"
+            f"{loop} cannot get a phase margin of {goal.phase_margin:g} degrees from a "
+            f"{goal.kind} controller {at}: at best its band {state} at {omega}"
         )
     ways = ["a lower phase margin", *["another bandwidth"] * (goal.bandwidths is not None)]
     ways += ["PID loops"] * (goal.kind != "PID")
