@@ -6,9 +6,9 @@ import control
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.cbook import normalize_kwargs
-from matplotlib.collections import PatchCollection
+from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from ..algebra.evaluation.solves import solve_each
@@ -252,8 +252,8 @@ def _draw_band(ax: Any, curve: Array, radii: Floats, span: float) -> None:
         (centres, sizes, {"facecolor": "#fbeedb", "edgecolor": "none", "zorder": -2}),
         (curve[near], radii[near], {"facecolor": "none", "edgecolor": _BAND, "linewidth": 0.55}),
     ):
-        discs = [Circle((c.real, c.imag), r) for c, r in zip(middles, reaches, strict=True)]
-        ax.add_collection(PatchCollection(discs, **style), autolim=False)
+        discs = [Path.circle((c.real, c.imag), r) for c, r in zip(middles, reaches, strict=True)]
+        ax.add_collection(PathCollection(discs, **style), autolim=False)
 
 
 def _frame(ax: Any, points: Array) -> float:
@@ -283,9 +283,8 @@ def _annotate(
     for k in _along(curve, np.array([0.36, 0.7])).clip(1):
         tip, step = curve[k], curve[k] - curve[k - 1]
         tail = tip - 0.01 * span * step / (abs(step) or 1)
-        ax.annotate(
-            "", (tip.real, tip.imag), (tail.real, tail.imag), arrowprops=_ARROW | {"color": color}
-        )
+        arrow = _ARROW | {"color": color}
+        ax.annotate("", (tip.real, tip.imag), (tail.real, tail.imag), arrowprops=arrow)
     marked: list[complex] = []
     for k in _along(curve, np.linspace(0.18, 0.88, _MARKS)).clip(1):
         w, spot = _round_mark(omega, curve, k, span)

@@ -73,16 +73,15 @@ def loop_discs(centres: Array, radii: Floats, gains: Array, *, inverse: bool) ->
 
 def least_discs(direct: Array, errors: Floats, gains: Array) -> Discs:
     """Those of Q K, scaled to reach about equally far. `gains` has the shape (loop, frequency)."""
-    weights = gains.T[:, None, :]
-    sizes, scaling = (np.abs(direct) + errors) * np.abs(weights), np.ones((*direct.shape[:2], 1))
+    # With the frequency on the last axis, each step works on long rows, which is far quicker.
+    sizes = np.ascontiguousarray(np.moveaxis(np.abs(direct) + errors, 0, -1)) * np.abs(gains)
+    scaling = np.ones(gains.shape)
     with np.errstate(all="ignore"):
         for _ in range(_SCALING_STEPS):
-            scaling = np.sqrt(scaling * (sizes @ scaling + TINY))
-            scaling /= scaling.max(axis=1, keepdims=True)
-        centres = diagonals(direct * weights)
-        return Discs(
-            centres.T, np.maximum((sizes @ scaling / scaling)[..., 0] - np.abs(centres), 0).T
-        )
+            scaling = np.sqrt(scaling * ((sizes * scaling).sum(axis=1) + TINY))
+            scaling /= scaling.max(axis=0)
+        centres, reach = diagonals(direct).T * gains, (sizes * scaling).sum(axis=1) / scaling
+        return Discs(centres, np.maximum(reach - np.abs(centres), 0))
 
 
 def joint_clearance(own: Discs, least: Discs, *, inverse: bool) -> Clearance:
