@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import control
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..design.nyquist_array import Bands, Drawn, NyquistArray
+from ..design.nyquist_array import Bands, Drawn, NyquistArray, nyquist_array
 from ..design.plant import Plant
-from ..design.sampled_array import SampledArray
 from ..models.signatures import Numbers, SystemLike
-from ..models.value import wrap
 
 
 def inverse_nyquist_response(
@@ -49,7 +45,7 @@ def inverse_nyquist_response(
     >>> array.stable_gains()[0].round(3)
     array([[0., 6.]])
     """
-    return _array(Plant(G, precompensator, postcompensator, delay), omega, inverse=True)
+    return nyquist_array(Plant(G, precompensator, postcompensator, delay), omega, inverse=True)
 
 
 def direct_nyquist_response(
@@ -78,7 +74,7 @@ def direct_nyquist_response(
     >>> pc.direct_nyquist_response("1/(s+1)", [0, 1]).array[0, 0]
     array([1. +0.j , 0.5-0.5j])
     """
-    return _array(Plant(G, precompensator, postcompensator, delay), omega, inverse=False)
+    return nyquist_array(Plant(G, precompensator, postcompensator, delay), omega, inverse=False)
 
 
 def inverse_nyquist_plot(
@@ -115,7 +111,7 @@ def inverse_nyquist_plot(
     >>> pc.inverse_nyquist_plot("[1, 0.2; 0.3, 1]/(s+1)^2", gains=[2, 2]).axes.shape
     (2, 2)
     """
-    array = _array(Plant(G, precompensator, postcompensator, delay), omega, inverse=True)
+    array = nyquist_array(Plant(G, precompensator, postcompensator, delay), omega, inverse=True)
     return array.plot(gains, *fmt, bands=bands, by=by, ax=ax, title=title, **style)
 
 
@@ -153,10 +149,5 @@ def direct_nyquist_plot(
     >>> pc.direct_nyquist_plot("[1, 0.2; 0.3, 1]/(s+1)^2", gains=[2, 2]).axes.shape
     (2, 2)
     """
-    array = _array(Plant(G, precompensator, postcompensator, delay), omega, inverse=False)
+    array = nyquist_array(Plant(G, precompensator, postcompensator, delay), omega, inverse=False)
     return array.plot(gains, *fmt, bands=bands, by=by, ax=ax, title=title, **style)
-
-
-def _array(plant: Plant, omega: Any, *, inverse: bool) -> NyquistArray:
-    array: NyquistArray = wrap(SampledArray.of(plant, omega, inverse))
-    return array

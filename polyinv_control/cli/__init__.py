@@ -83,12 +83,8 @@ def _read(arguments: Namespace) -> Reading:
         return read_data(read_stream(sys.stdin.buffer, label), label, request, arguments.encoding)
 
     if file != "-":
-        if (
-            arguments.output
-            and os.path.exists(arguments.output)
-            and os.path.exists(file)
-            and os.path.samefile(file, arguments.output)
-        ):
+        paths = file, arguments.output or ""
+        if all(map(os.path.exists, paths)) and os.path.samefile(*paths):
             raise InputError(f"-o would overwrite the model {file}")
         return read_file(file, request, arguments.encoding)
     if getattr(arguments, "engine", None) == "mpi":  # mpiexec feeds only rank 0

@@ -4,7 +4,7 @@ import io
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -18,15 +18,15 @@ from ..design.automatic import design
 from ..design.contour import total_lag
 from ..design.loops.margins import margin_lines
 from ..design.loops.whole import read_goal
+from ..design.nyquist_array import Drawn, nyquist_array
 from ..design.plant import Plant
-from ..design.sampled_array import SampledArray
 from ..errors import InputError, LongWorkWarning, warn
 from ..io.files.formats import write_atomically
 from ..io.files.json_files import dumps, to_record
 from ..io.files.writing_text import write_text
 from ..models.polymatrix import PolyMatrix
 from ..models.reader import read_polymatrix
-from ..models.value import unwrap, wrap
+from ..models.value import unwrap
 from .output import plain_json
 
 _SHOWN_RADIANS, _SHOWN_POINTS = 30, 601  # of the slowest crossover, which shows a loop settle
@@ -50,8 +50,7 @@ def run_nyquist_array(model: Any, arguments: Namespace) -> str:
         return _design(plant, arguments, **{**_TUNING, **given})
     if given:
         raise InputError(f"--{min(given).replace('_', '-')} goes with --design")
-    core = SampledArray.of(plant, None, inverse=True)
-    response = wrap(core)
+    response = nyquist_array(plant, None, inverse=True)
     if arguments.plot:
         _save_picture(lambda: response.plot().figure, arguments.plot)
     if arguments.format == "json":
@@ -60,7 +59,8 @@ def run_nyquist_array(model: Any, arguments: Namespace) -> str:
         }
         record.update(stable_gains=response.stable_gains(), summary=response.summary())
         return dumps(plain_json(record))
-    return latex_table(core.lines(None)) if arguments.format == "latex" else str(response.summary())
+    is_latex = arguments.format == "latex"
+    return latex_table(unwrap(response).lines(None)) if is_latex else response.summary()
 
 
 def _design(plant: Plant, arguments: Namespace, degree: Any, **wishes: Any) -> str:
@@ -73,7 +73,7 @@ def _design(plant: Plant, arguments: Namespace, degree: Any, **wishes: Any) -> s
     controller, margins = unwrap(found.controller), found.margins
     if arguments.plot:
         path, (G, *_, delay) = Path(arguments.plot), plant.arguments
-        array = wrap(SampledArray.of(found.loops, None, inverse))
+        array = nyquist_array(found.loops, None, inverse=inverse)
         loop: Any = feedback(rational(G, delay=delay) * found.controller)
         loop.update_names(inputs=[f"setpoint of {name}" for name in loop.output_labels])
         horizon = _SHOWN_RADIANS / min(found.crossovers) + 2 * total_lag(plant)
@@ -82,7 +82,7 @@ def _design(plant: Plant, arguments: Namespace, degree: Any, **wishes: Any) -> s
             if plant.dt
             else np.linspace(0, horizon, _SHOWN_POINTS)
         )
-        _save_picture(lambda: array.plot(by=found.by).figure, str(path))
+        _save_picture(lambda: array.plot(by=cast(Drawn, found.by)).figure, str(path))
         _save_picture(
             lambda: _steps(loop.step_response(times)), str(path.with_stem(f"{path.stem}-steps"))
         )

@@ -353,7 +353,11 @@ class NyquistArray(Value[SampledArray], core=SampledArray):
         return restore_array, (core.plant.arguments, *fields)
 
 
+def nyquist_array(plant: Plant, omega: Any, *, inverse: bool) -> NyquistArray:
+    """On the user's frequencies, or on the default grid."""
+    return cast(NyquistArray, wrap(SampledArray.of(plant, omega, inverse)))
+
+
 def restore_array(arguments: tuple[Any, ...], *fields: Any) -> NyquistArray:
     """From a pickle, which holds this function's name and module."""
-    array: NyquistArray = wrap(SampledArray(Plant(*arguments), *fields))
-    return array
+    return cast(NyquistArray, wrap(SampledArray(Plant(*arguments), *fields)))

@@ -90,9 +90,6 @@ class Measured(Samples):
 
     def _array(self, omega: Floats) -> Array:
         L, G, K, _ = self._factors(omega)
-        return self._array_of(L, G, K)
-
-    def _array_of(self, L: Array, G: Array, K: Array) -> Array:
         with np.errstate(all="ignore"):
             Q: Array = L @ G @ K
             return solve_each(Q, np.eye(self._plant.size)) if self.is_inverse else Q
@@ -102,11 +99,11 @@ class Measured(Samples):
         if not self.is_inverse:
             return self.direct(omega)
         L, G, K, errors = self._factors(omega)
-        values = self._array_of(L, G, K)
         # An error E in G changes Q^-1 by Q^-1 L E (I + K Q^-1 L E)^-1 K Q^-1. The series of that
         # inverse converges, with all signs made positive, exactly if its sum is not negative.
         identity = np.eye(G.shape[2])
         with np.errstate(all="ignore"):
+            values = solve_each(L @ G @ K, np.eye(self._plant.size))
             series = solve_each(identity - np.abs(K @ values @ L) @ errors, identity).real
             converges = (series.sum(axis=2) > 0).all(axis=1)
             bound = np.abs(values @ L) @ errors @ np.abs(series) @ np.abs(K @ values)

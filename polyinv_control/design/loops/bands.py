@@ -27,10 +27,9 @@ class Bands(NamedTuple):
         """At these heights of the contour."""
         direct, errors = samples.direct(omega)
         values, doubt = samples.known(omega, direct)
-        centres, is_own = diagonals(values), np.eye(values.shape[1], dtype=bool)
-        sizes = np.abs(values) + doubt * ~is_own
-        others = band_radii(sizes, by)
-        return cls(omega, centres.T, (others + diagonals(doubt)).T, direct, errors, samples, by)
+        sizes = np.abs(values) + doubt * ~np.eye(values.shape[1], dtype=bool)
+        radii = band_radii(sizes, by) + diagonals(doubt)
+        return cls(omega, diagonals(values).T, radii.T, direct, errors, samples, by)
 
     def cut(self, cells: Array, pieces: int) -> "Bands":
         """With each of these intervals cut into equal pieces."""

@@ -9,7 +9,7 @@ as far as they can go. Margin that is left then goes into integral action.
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,9 +62,7 @@ def _search(
 ) -> list[Controller] | Failure:
     low, high = _ladder_ends(plant, goal)
     lag, features = total_lag(plant), [-low, *[0.0] * (goal.kind != "P")]
-    top = (
-        min(_BEYOND * high, max(_FOLLOWED_RADIANS / lag, _ABOVE * high)) if lag else _BEYOND * high
-    )
+    top = min(_BEYOND * high, max(_FOLLOWED_RADIANS / lag if lag else np.inf, _ABOVE * high))
     samples, unstable = samples_of(plant, inverse, top, unstable_poles, features)
     ladder = np.geomspace(high, low, int(np.log(high / low) / np.log(_RUNG)) + 2)
     # Only these bands stay the same when the loops' controllers join the precompensator.
@@ -200,21 +198,22 @@ class _Tuner:
             step = _MOST_RAISE
             for _ in range(_BISECTIONS):
                 step = np.sqrt(step)
-                trial = list(rungs)
-                trial[loop] = rungs[loop]._replace(
-                    crossover=min(rungs[loop].crossover * step, self.ladder[0])
-                )
-                if self.trials.together(trial, bands) is None and self.trials.is_stable(trial):
-                    rungs = trial
+                crossover = min(rungs[loop].crossover * step, self.ladder[0])
+                rungs = self._changed(rungs, loop, bands, crossover=crossover) or rungs
         return rungs
 
     def _tightened(self, rungs: list[Rung]) -> list[Rung]:
         """With weak integral action, a loop would creep to its setpoint."""
         for loop in range(len(rungs)):
             while _STRONGEST_RESET < (reset := rungs[loop].shape.reset / _RUNG) < np.inf:
-                trial = list(rungs)
-                trial[loop] = rungs[loop]._replace(shape=rungs[loop].shape._replace(reset=reset))
-                if self.trials.together(trial, self._fine) or not self.trials.is_stable(trial):
+                shape = rungs[loop].shape._replace(reset=reset)
+                if not (trial := self._changed(rungs, loop, self._fine, shape=shape)):
                     break
                 rungs = trial
         return rungs
+
+    def _changed(self, rungs: list[Rung], loop: int, bands: Bands, **new: Any) -> list[Rung] | None:
+        """The rungs with one loop changed, if they still hold together and are stable."""
+        trial = [rung._replace(**new) if k == loop else rung for k, rung in enumerate(rungs)]
+        holds = self.trials.together(trial, bands) is None and self.trials.is_stable(trial)
+        return trial if holds else None
