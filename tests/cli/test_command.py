@@ -33,15 +33,16 @@ def run(capsys, monkeypatch, tmp_path):
     return call
 
 
-def test_the_installed_command_does_what_its_help_shows(tmp_path):
+def test_the_installed_command_does_what_its_help_shows(run, tmp_path):
     command = Path(sys.executable).with_name("polyinv")
     (tmp_path / "model.txt").write_text(SYSTEM)
-    result, usage = (
-        subprocess.run([command, *words], capture_output=True, text=True, check=True, cwd=tmp_path)
-        for words in (["tf", "model.txt"], ["--help"])
+    result = subprocess.run(
+        [command, "tf", "model.txt"], capture_output=True, text=True, check=True
     )
     assert result.stdout == "G = [(-s - 1)/(s^3 + 3*s^2 + 3*s + 2)]\n"
-    assert result.stdout in usage.stdout
+    status, usage, _ = run("", "--help")
+    assert status == 0
+    assert result.stdout in usage
 
 
 @pytest.mark.parametrize(

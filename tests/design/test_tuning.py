@@ -84,10 +84,11 @@ def test_no_box_is_false(seed):
     G, oracle, _ = random_process(rng, delayed=seed % 2)
     mixing = np.eye(2) + rng.uniform(-0.3, 0.3, (2, 2))
     front = pc.rational("[1, 0.2s; 0.3s, 1]/(0.1s + 1)" if seed % 3 == 0 else np.eye(2)) * mixing
+    loop = oracle * front.to_ss()
     for box in pc.inverse_nyquist_response(G, precompensator=front).stable_gains():
         ends = np.clip(box, *np.array([-1e3, 1e3]) / np.abs(G(0)).max())
         for place in itertools.product((0.002, 0.5, 0.998), repeat=2):
-            assert is_stable(oracle * front.to_ss(), ends[:, 0] + np.diff(ends)[:, 0] * place)
+            assert is_stable(loop, ends[:, 0] + np.diff(ends)[:, 0] * place)
 
 
 @pytest.mark.parametrize("inverse", [True, False])
