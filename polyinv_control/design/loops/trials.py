@@ -1,6 +1,8 @@
 """What the bands say of a loop's controller, by itself and with the others."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +83,7 @@ class Trials:
     def alone(self, loop: int, rung: Rung) -> Failure | None:
         """How the loop fails by itself, if it does."""
         bands, inverse = self.bands, self.samples.is_inverse
-        gains = self.controller(loop, rung)(self._own_points)
+        gains = self._own_gains(loop, rung)
         matters = np.abs(gains) * self._small_reach[loop] * LEAST_GAIN_MARGIN > 1
         cells = np.flatnonzero(matters[:-1] | matters[1:])
         if not len(cells):
@@ -95,23 +97,26 @@ class Trials:
         return Failure(float(phases.min()), loop, float(bands.omega[cells[phases.argmin()]]))
 
     @cached_property
-    def _own_points(self) -> Array:
-        return self._points(self.bands)
+    def _shape_values(self) -> Callable[[Shape, float], Array]:
+        """The last are kept, since a rung is tried with either sign, and then counted."""
+        points = self._points(self.bands)
+        return lru_cache(1)(lambda shape, corner: shape(points / corner))
+
+    def _own_gains(self, loop: int, rung: Rung) -> Array:
+        gain, corner, shape = self.controller(loop, rung)
+        return gain * self._shape_values(shape, corner)
 
     def added(self, loop: int, rung: Rung) -> int | None:
         """The unstable poles that closing this loop alone would add to its diagonal entry."""
         centres = self.bands.centres[loop]
         entry = 1 / centres if self.samples.is_inverse else centres
         entry = np.where(np.isfinite(entry), entry, self.bands.direct[:, loop, loop])
-        differences = 1 + entry * self.controller(loop, rung)(self._own_points)
+        differences = 1 + entry * self._own_gains(loop, rung)
         return self.samples.added_poles(differences, differences[-1:, None])
-
-    def _gains(self, rungs: list[Rung], points: Array) -> Array:
-        return np.array([self.controller(loop, rung)(points) for loop, rung in enumerate(rungs)])
 
     def is_stable(self, rungs: list[Rung]) -> bool:
         """By the encirclements of det(I + Q C)."""
-        gains = self._gains(rungs, self._own_points)
+        gains = np.array([self._own_gains(*pair) for pair in enumerate(rungs)])
         differences = np.eye(len(rungs)) + self.bands.direct * gains.T[:, None, :]
         if not np.isfinite(differences).all():
             return False
@@ -121,8 +126,9 @@ class Trials:
 
     def together(self, rungs: list[Rung], bands: Bands) -> Failure | None:
         """How the loops fail together, if they do."""
-        gains = self._gains(rungs, self._points(bands))
-        controllers = map(self.controller, range(len(rungs)), rungs)
+        controllers = [self.controller(*pair) for pair in enumerate(rungs)]
+        points = self._points(bands)
+        gains = np.array([controller(points) for controller in controllers])
         last = np.abs([x.gain * (FILTER if x.shape.lead else 1) for x in controllers])
         tail = self.samples.bound_above * np.maximum(last, np.abs(gains[:, -1]))
         if spectral_radius(tail) * LEAST_GAIN_MARGIN > 1:

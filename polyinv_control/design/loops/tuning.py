@@ -134,10 +134,10 @@ class _Tuner:
         given, usual = self.goal.bandwidths, self._usual_sign(loop)
         runs: dict[tuple[float, bool], list[Rung]] = defaultdict(list)
         failures = []
-        for sign, crossover, shape in product(
-            (1, -1),
+        for crossover, shape, sign in product(
             self.ladder if given is None else given[loop : loop + 1],
             shapes(self.goal.kind, is_bandwidth_given=given is not None, is_wide=self.goal.is_wide),
+            (1, -1),
         ):
             rung = Rung(float(crossover), sign, shape)
             if failure := self.trials.alone(loop, rung):
