@@ -1,24 +1,21 @@
 """Minimal indices: the degrees of a minimal polynomial basis of a null space."""
 
 import numpy as np
-from flint import fmpz_mat, nmod_mat
+from flint import fmpz_mat
 
+from ..algebra.matrices.constant import rank
 from ..algebra.matrices.exact_matrix import ExactMatrix
-from ..algebra.scalars.long_calls import eliminating
-from ..algebra.scalars.polynomials import (
-    WITNESS_PRIME,
-    common_factor,
-    exact_quotient,
-    integer_scale,
-)
+from ..algebra.scalars.polynomials import common_factor, exact_quotient, primitive_row
 from ..aliases import Array
 
 
-def minimal_indices(matrix: ExactMatrix, rank: int, total: int) -> tuple[list[int], list[int]]:
+def minimal_indices(
+    matrix: ExactMatrix, normal_rank: int, total: int
+) -> tuple[list[int], list[int]]:
     """The right and the left indices, whose sum `total` is the count of poles less zeros."""
     rows, columns = matrix.shape
-    right = _right_indices(matrix, columns - rank, total if rows == rank else None)
-    return right, _right_indices(matrix.T, rows - rank, total - sum(right))
+    right = _right_indices(matrix, columns - normal_rank, total if rows == normal_rank else None)
+    return right, _right_indices(matrix.T, rows - normal_rank, total - sum(right))
 
 
 def _right_indices(matrix: ExactMatrix, count: int, total: int | None) -> list[int]:
@@ -41,11 +38,10 @@ def _integer_bands(matrix: ExactMatrix) -> list[Array]:
     bands = []
     for row in filter(any, matrix.rows):
         common = common_factor(row)
-        entries = [exact_quotient(entry, common) for entry in row]
-        scale = integer_scale(entries)
+        entries, _ = primitive_row([exact_quotient(entry, common) for entry in row])
         band = np.zeros((max(entry.length() for entry in entries), len(row)), dtype=object)
         for j, entry in enumerate(entries):
-            band[: entry.length(), j] = [int(value) for value in (entry * scale).numer().coeffs()]
+            band[: entry.length(), j] = [int(value) for value in entry.coeffs()]
         bands.append(band)
     return bands
 
@@ -59,9 +55,4 @@ def _nullity(bands: list[Array], width: int, degree: int, at_least: int) -> int:
         for shift in range(degree + 1):
             strip[shift : shift + len(band), shift * width : (shift + 1) * width] = band
         rows += strip.tolist()
-    if not rows:
-        return columns
-    toeplitz = fmpz_mat(rows)
-    at_most = columns - int(nmod_mat(toeplitz, WITNESS_PRIME).rank())
-    is_settled = at_most == max(at_least, columns - len(rows))
-    return at_most if is_settled else columns - int(eliminating(toeplitz, "rank"))
+    return columns - rank(fmpz_mat(rows), at_most=columns - at_least)

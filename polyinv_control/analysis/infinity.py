@@ -4,6 +4,7 @@ from flint import fmpq_poly
 
 from ..algebra.matrices.constant import dependencies
 from ..algebra.matrices.exact_matrix import ExactMatrix
+from ..algebra.scalars.polynomials import minus_multiple
 
 
 def degrees_at_infinity(matrix: ExactMatrix, rank: int) -> list[int]:
@@ -34,7 +35,7 @@ def degrees_at_infinity(matrix: ExactMatrix, rank: int) -> list[int]:
             row = [entry.left_shift(highest - degrees[target]) for entry in rows[target]]
             for i, weight in weights.items():
                 factor = fmpq_poly([weight]).left_shift(highest - degrees[i])
-                row = [a - factor * b if b else a for a, b in zip(row, rows[i], strict=True)]
+                row = minus_multiple(row, factor, rows[i])
             rows[target] = row
             levels[target] -= highest - _degree(row)
             if not any(row):

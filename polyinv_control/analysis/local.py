@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import fmpz_poly
 
 from ..algebra.matrices.exact_matrix import ExactMatrix
-from ..algebra.scalars.polynomials import integer_scale
+from ..algebra.scalars.polynomials import primitive_row
 
 _NOTHING = fmpz_poly()
 # A small point keeps the values short; at 0, 1 or 2 a factor is too often ±1, which divides all.
@@ -56,9 +56,7 @@ def _may_divide(factor: fmpz_poly, polynomial: fmpz_poly) -> bool:
 def _rows(matrix: ExactMatrix, factors: Sequence[fmpz_poly]) -> list[_Row]:
     rows = []
     for number, row in enumerate(matrix.rows):
-        scale = integer_scale(row)
-        entries = {j: (entry * scale).numer() for j, entry in enumerate(row) if entry}
-        if entries:
+        if entries := {j: entry for j, entry in enumerate(primitive_row(row)[0]) if entry}:
             rows.append(_without_content(_Row(number, entries, (0,) * len(factors)), factors))
     return rows
 

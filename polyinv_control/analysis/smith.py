@@ -4,7 +4,7 @@ from flint import fmpq_poly
 
 from ..algebra.matrices.building import block, identity, zeros
 from ..algebra.matrices.exact_matrix import ExactMatrix, from_table
-from ..algebra.scalars.polynomials import integer_scale
+from ..algebra.scalars.polynomials import integer_scale, minus_multiple
 
 _Work = list[list[fmpq_poly]]
 
@@ -57,7 +57,7 @@ def _reduce_below(work: _Work, k: int, height: int) -> bool:
     """Leave only remainders below the pivot; tell whether all are zero."""
     for i in range(k + 1, height):
         if factor := work[i][k] // work[k][k]:
-            row = [a - factor * b for a, b in zip(work[i], work[k], strict=True)]
+            row = minus_multiple(work[i], factor, work[k])
             scale = integer_scale(row)  # keeps the numbers from swelling
             work[i] = [entry * scale for entry in row]
     return not any(work[i][k] for i in range(k + 1, height))

@@ -1,9 +1,10 @@
 """Exact constant matrices: ranks and dependencies."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpz, nmod_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, nmod_mat
 
 from ...aliases import Floats
 from ..scalars.long_calls import eliminating
@@ -16,12 +17,12 @@ def witness_primes() -> Iterator[int]:
     return (number for number in range(WITNESS_PRIME, 0, -2) if fmpz(number).is_prime())
 
 
-def rank(matrix: fmpq_mat) -> int:
-    """The exact rank. One modulo a prime is a lower bound, so a full one is a proof."""
-    full = min(matrix.nrows(), matrix.ncols())
+def rank(matrix: fmpq_mat | fmpz_mat, at_most: float = math.inf) -> int:
+    """The exact rank. One modulo a prime is a lower bound, so the highest possible is a proof."""
+    full = min(matrix.nrows(), matrix.ncols(), at_most)
     if full == 0:
         return 0
-    integers, _ = matrix.numer_denom()
+    integers = matrix.numer_denom()[0] if isinstance(matrix, fmpq_mat) else matrix
     is_full = nmod_mat(integers, WITNESS_PRIME).rank() == full
     return int(full if is_full else eliminating(integers, "rank"))
 

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq_poly
 
+from ..scalars.polynomials import minus_multiple
+
 Vector = list[fmpq_poly]
 
 
@@ -37,7 +39,7 @@ class PopovBasis:
             for position, own in self._by_position.items():
                 if position != kept and rest[position].degree() >= own[position].degree():
                     factor, is_changed = rest[position] // own[position], True
-                    rest = [a - factor * b if b else a for a, b in zip(rest, own, strict=True)]
+                    rest = minus_multiple(rest, factor, own)
         return rest
 
     def vectors(self) -> list[Vector]:

@@ -2,6 +2,7 @@
 
 from flint import fmpq_poly
 
+from ..scalars.polynomials import minus_multiple
 from .building import identity
 from .constant import dependencies
 from .exact_matrix import ExactMatrix, from_table
@@ -47,7 +48,5 @@ def _lower_degrees(rows: list[list[fmpq_poly]], width: int) -> bool:
         for other, weight in weights.items():
             source = order[other]
             factor = fmpq_poly([weight]).left_shift(degrees[target] - degrees[source])
-            rows[target] = [
-                a - factor * b if b else a for a, b in zip(rows[target], rows[source], strict=True)
-            ]
+            rows[target] = minus_multiple(rows[target], factor, rows[source])
     return bool(found)

@@ -1,6 +1,6 @@
 """Small helpers on FLINT's polynomials."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
@@ -17,6 +17,7 @@ ONE = fmpq_poly([1])
 X = fmpq_poly([0, 1])
 WITNESS_PRIME = 2**61 - 1
 
+_WHOLE_ZERO = fmpz_poly()
 _LONG_BITS = 1000  # with shorter coefficients, a gcd is as quick as a division
 _POINT = 3**37  # any will do that is unlikely to be a root
 
@@ -114,6 +115,19 @@ def integer_scale(polynomials: Iterable[fmpq_poly]) -> fmpq:
             if content != 1:
                 content = content.gcd(polynomial.numer().content())
     return fmpq(denominator, content or 1)
+
+
+def primitive_row(row: Sequence[fmpq_poly]) -> tuple[list[fmpz_poly], fmpq]:
+    """The entries times their `integer_scale`, and that scale."""
+    scale = integer_scale(row)
+    return [(entry * scale).numer() if entry else _WHOLE_ZERO for entry in row], scale
+
+
+def minus_multiple(
+    row: Sequence[fmpq_poly], factor: fmpq_poly, other: Sequence[fmpq_poly]
+) -> list[fmpq_poly]:
+    """The elementary operation `row - factor * other`."""
+    return [a - factor * b if b else a for a, b in zip(row, other, strict=True)]
 
 
 def fingerprint(polynomial: fmpq_poly) -> int:

@@ -6,10 +6,10 @@ are independent is found modulo a prime, which proves it. The dependences are th
 exactly, from only as many coefficients as they have unknowns, and verified.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly, nmod_mat, nmod_poly
+from flint import fmpq_mat, fmpq_poly, fmpz_poly, nmod_mat, nmod_poly
 
 from ... import limits
 from ...algebra.matrices.building import identity
@@ -17,7 +17,7 @@ from ...algebra.matrices.constant import pivot_columns, witness_primes
 from ...algebra.matrices.exact_fraction import ExactFraction
 from ...algebra.matrices.exact_matrix import ExactMatrix, from_table
 from ...algebra.scalars.long_calls import interruptibly
-from ...algebra.scalars.polynomials import integer_scale
+from ...algebra.scalars.polynomials import primitive_row
 from ...engines.long_work import FEWER_DIGITS, announce
 
 _BYTES_PER_RESIDUE = 64  # while it is one of Python's objects
@@ -63,9 +63,9 @@ def clearing_vectors(G: ExactFraction, count: int | None = None) -> Solutions:
 def _images(G: ExactFraction, vectors: ExactMatrix) -> ExactMatrix | None:
     """The product, if it is a polynomial. It is formed in integers, which need no gcds."""
     (num, den), table = G.least, list[list[fmpq_poly]]()
-    columns = [_whole(column) for column in vectors.T.rows]
-    (divisor,), below = _whole([den])
-    for row, left in map(_whole, num.rows):
+    columns = [primitive_row(column) for column in vectors.T.rows]
+    (divisor,), below = primitive_row([den])
+    for row, left in map(primitive_row, num.rows):
         table.append([])
         for column, right in columns:
             total = sum((a * b for a, b in zip(row, column, strict=True)), fmpz_poly())
@@ -74,11 +74,6 @@ def _images(G: ExactFraction, vectors: ExactMatrix) -> ExactMatrix | None:
                 return None
             table[-1].append(fmpq_poly(quotient) * (below / left / right))
     return from_table(table, G.variable, len(columns))
-
-
-def _whole(entries: Sequence[fmpq_poly]) -> tuple[list[fmpz_poly], fmpq]:
-    scale = integer_scale(entries)
-    return [(entry * scale).numer() for entry in entries], scale
 
 
 def _plans(M: ExactMatrix, modulus: fmpq_poly, count: int) -> Iterator[_Plan]:

@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 
 from ...algebra.matrices.building import zeros
 from ...algebra.matrices.exact_matrix import from_table
-from ...algebra.scalars.polynomials import ZERO, integer_scale
+from ...algebra.scalars.polynomials import ZERO, primitive_row
 from ...engines.base import Engine, even_ranges
 from ...engines.stopping import checkpoint
 from ..problem import Problem, Solution
@@ -62,9 +62,8 @@ def _integer_rows(problem: Problem) -> tuple[list[Row], list[fmpq]]:
         B, C = problem.borders
         table = [(*a, *b) for a, b in zip(table, B.rows, strict=True)]
         table += [(*c, *[ZERO] * B.shape[1]) for c in (-C).rows]
-    scales = [integer_scale(row) for row in table]
-    pairs = zip(table, scales, strict=True)
-    return [[(entry * scale).numer() for entry in row] for row, scale in pairs], scales
+    rows, scales = zip(*map(primitive_row, table), strict=True)
+    return list(rows), list(scales)
 
 
 def _lowest_pivot(rows: list[Row], k: int, size: int) -> tuple[int, int] | None:
