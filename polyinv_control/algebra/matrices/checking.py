@@ -19,16 +19,16 @@ from ..scalars.polynomials import ZERO
 from .packing import NumberArray, SparseArray
 
 # This allows for a float64 array and one working copy of it.
-_BYTES_PER_COEFFICIENT = 16
+BYTES_PER_FLOAT = 16
 # Smaller integers fit in int64 with a bit to spare, so that negating one is safe.
 _SMALL_INTEGER = 2**62
 # Float64 holds every integer below this exactly.
 EXACT_IN_FLOAT = 2**53
 # Up to this many entries, a dense array is quicker whatever it holds.
 SMALL_MATRIX = 64 * 64
-# Even an empty row or column takes a place in a few arrays of indices.
 _BYTES_PER_NUMBER = 128  # while it is one of Python's objects
 _BYTES_PER_POWER = 512  # a coefficient matrix as one of NumPy's objects, with its name
+# Even an empty row or column takes a place in a few arrays of indices.
 _BYTES_PER_SPARSE_LINE = 64
 
 
@@ -75,7 +75,7 @@ def rectangular(rows: Any, name: str) -> list[list[Any]]:
 
 def constant_array(matrix: Any, name: str) -> Array:
     """A 2-D array whose elements keep their own type, so that no integer is rounded."""
-    if scipy.sparse.issparse(matrix) and matrix.ndim == 2:
+    if _is_sparse(matrix):
         require_size(matrix.shape[0], matrix.shape[1], name)
         matrix = matrix.toarray()
     elif isinstance(matrix, sympy.MatrixBase):
@@ -115,7 +115,7 @@ def read_coefficients(matrices: Any, name: str) -> NumberArray | SparseArray | T
         return SparseArray.of(arrays)
     arrays = [constant_array(*pair) for pair in zip(arrays, names, strict=True)]
     require_size(arrays[0].shape[0], arrays[0].shape[1], name)
-    limits.require_memory(_BYTES_PER_COEFFICIENT * arrays[0].size * len(arrays), name)
+    limits.require_memory(BYTES_PER_FLOAT * arrays[0].size * len(arrays), name)
     if all(map(_holds_small_integers, arrays)):
         return NumberArray(np.array(arrays, dtype=np.int64))
     if all(_holds_doubles(array) for array in arrays):

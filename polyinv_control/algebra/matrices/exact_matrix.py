@@ -21,14 +21,12 @@ from ..scalars.decimals import shortest_decimals
 from ..scalars.numbers import binary_value, nearest_float, read_floats
 from ..scalars.polynomials import ONE, ZERO, Ratio, require_room, rounded, to_expression
 from ..scalars.variable import Variable
-from .checking import EXACT_IN_FLOAT, SMALL_MATRIX, read_coefficients, require_size
+from .checking import BYTES_PER_FLOAT, EXACT_IN_FLOAT, SMALL_MATRIX, read_coefficients, require_size
 from .constant import rank
 from .packing import LimbArray, NumberArray, Packed, SparseArray, highest_powers
 from .shapes import require_addable, require_multipliable, resolve_index
 
 UNNAMED = Variable()
-# This allows for a float64 array and one working copy of it.
-_BYTES_PER_COEFFICIENT = 16
 
 
 class ExactMatrix:
@@ -123,16 +121,43 @@ class ExactMatrix:
         return self.map(lambda entry: -entry)
 
     def __add__(self, other: "ExactMatrix") -> "ExactMatrix":
-        return _sum(self, other)
+        for zero, rest in ((self, other), (other, self)):
+            if zero.shape == (1, 1) != rest.shape and zero.degree < 0:
+                return rest
+        require_addable(self.shape, other.shape)
+        pairs = zip(self.rows, other.rows, strict=True)
+        table = [[a + b for a, b in zip(*rows, strict=True)] for rows in pairs]
+        return from_table(table, self.variable.merge(other.variable), self.shape[1])
 
     def __sub__(self, other: "ExactMatrix") -> "ExactMatrix":
-        return _sum(self, -other)
+        return self + -other
 
     def __mul__(self, other: "ExactMatrix") -> "ExactMatrix":
-        return _product_or_scaling(self, other)
+        for scalar, rest in ((self, other), (other, self)):
+            if scalar.shape == (1, 1):
+                variable = self.variable.merge(other.variable)
+                return rest.times(scalar.entry(0, 0)).in_variable(variable)
+        return self @ other
 
     def __matmul__(self, other: "ExactMatrix") -> "ExactMatrix":
-        return _product(self, other)
+        require_multipliable(self.shape, other.shape)
+        require_size(self.shape[0], other.shape[1], "the exact product")
+        variable = self.variable.merge(other.variable)
+        sparse_rows = [[(j, entry) for j, entry in enumerate(row) if entry] for row in other.rows]
+        lefts, rights = _nonzero(self), _nonzero(other)
+        pairs = len(lefts) * len(rights) / max(self.shape[1], 1)
+        require_room(lefts, rights, min(pairs, self.shape[0] * other.shape[1]))
+        table = []
+        with Pace(self.shape[0], "an exact product of matrices") as pace:
+            for row in self.rows:
+                sums = [ZERO] * other.shape[1]
+                for factor, terms in zip(row, sparse_rows, strict=True):
+                    if factor:
+                        for j, entry in terms:
+                            sums[j] = sums[j] + factor * entry
+                table.append(sums)
+                pace.advance()
+        return from_table(table, variable, other.shape[1])
 
     def __repr__(self) -> str:
         return self.write(style=SHORTEST)
@@ -185,9 +210,7 @@ class ExactMatrix:
         """The rounded coefficients, not finite where they overflow or underflow to zero."""
         if self.packed is None:
             shape = (max(self.degree, 0) + 1, *self.shape)
-            limits.require_memory(
-                _BYTES_PER_COEFFICIENT * shape[0] * shape[1] * shape[2], "the coefficient array"
-            )
+            limits.require_memory(BYTES_PER_FLOAT * math.prod(shape), "the coefficient array")
             floats: Floats = np.zeros(shape)
             undecided = self.degrees >= 0
         else:
@@ -333,45 +356,5 @@ def from_integers(parts: list[list[Any]], variable: Variable, columns: int) -> E
     return from_table([[fmpq_poly(*part) for part in row] for row in parts], variable, columns)
 
 
-def _sum(left: ExactMatrix, right: ExactMatrix) -> ExactMatrix:
-    for zero, other in ((left, right), (right, left)):
-        if zero.shape == (1, 1) != other.shape and zero.degree < 0:
-            return other
-    require_addable(left.shape, right.shape)
-    table = [
-        [a + b for a, b in zip(*rows, strict=True)]
-        for rows in zip(left.rows, right.rows, strict=True)
-    ]
-    return from_table(table, left.variable.merge(right.variable), left.shape[1])
-
-
-def _product(left: ExactMatrix, right: ExactMatrix) -> ExactMatrix:
-    require_multipliable(left.shape, right.shape)
-    require_size(left.shape[0], right.shape[1], "the exact product")
-    variable = left.variable.merge(right.variable)
-    sparse_rows = [[(j, entry) for j, entry in enumerate(row) if entry] for row in right.rows]
-    lefts, rights = _nonzero(left), _nonzero(right)
-    pairs = len(lefts) * len(rights) / max(left.shape[1], 1)
-    require_room(lefts, rights, min(pairs, left.shape[0] * right.shape[1]))
-    table = []
-    with Pace(left.shape[0], "an exact product of matrices") as pace:
-        for row in left.rows:
-            sums = [ZERO] * right.shape[1]
-            for factor, terms in zip(row, sparse_rows, strict=True):
-                if factor:
-                    for j, entry in terms:
-                        sums[j] = sums[j] + factor * entry
-            table.append(sums)
-            pace.advance()
-    return from_table(table, variable, right.shape[1])
-
-
 def _nonzero(matrix: ExactMatrix) -> list[fmpq_poly]:
     return [entry for row in matrix.rows for entry in row if entry]
-
-
-def _product_or_scaling(left: ExactMatrix, right: ExactMatrix) -> ExactMatrix:
-    for scalar, other in ((left, right), (right, left)):
-        if scalar.shape == (1, 1):
-            return other.times(scalar.entry(0, 0)).in_variable(left.variable.merge(right.variable))
-    return _product(left, right)
