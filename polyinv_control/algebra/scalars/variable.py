@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
-import control
 import sympy
 
 from ...aliases import Timebase
@@ -97,11 +96,7 @@ class Variable:
 
     def goes_with(self, other: "Variable") -> bool:
         """Whether `merge` would succeed."""
-        try:
-            self.merge(other)
-        except InputError:
-            return False
-        return True
+        return not self.clashes(other) and _are_compatible(self.dt, other.dt)
 
 
 def read_timebase(dt: Any) -> Timebase:
@@ -113,19 +108,25 @@ def read_timebase(dt: Any) -> Timebase:
     return float(dt) or 0
 
 
+def _are_compatible(first: Timebase, second: Timebase) -> bool:
+    if first is None or second is None:
+        return True
+    if first is True or second is True:
+        return bool(first and second)
+    # python-control compares with an absolute tolerance, which confuses nanoseconds with zero.
+    return math.isclose(first, second, rel_tol=_SAME_PERIOD)
+
+
 def common_timebase(first: Timebase, second: Timebase) -> Timebase:
-    """The time base of an interconnection."""
+    """The time base of an interconnection: the more definite of the two."""
+    if not _are_compatible(first, second):
+        raise InputError(
+            f"mixed time bases: dt={first} and dt={second} (0 is continuous time); "
+            "convert one first"
+        )
     if first is None or second is None:
         return second if first is None else first
-    # python-control compares with an absolute tolerance, which confuses nanoseconds with zero.
-    if first is True or second is True or math.isclose(first, second, rel_tol=_SAME_PERIOD):
-        try:
-            return read_timebase(control.common_timebase(first, second))
-        except ValueError:
-            pass
-    raise InputError(
-        f"mixed time bases: dt={first} and dt={second} (0 is continuous time); convert one first"
-    )
+    return read_timebase(second if first is True else first)
 
 
 def read_variable(variable: sympy.Symbol | str | None) -> Variable:
