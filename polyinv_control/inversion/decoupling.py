@@ -45,9 +45,7 @@ def solve_by_blocks(problem: Problem, solve: Solver, *, quotient_only: bool) -> 
         return Solution(ONE, zeros(*problem.shape))
     if size < _SMALLEST_SPLIT or pattern.all():
         return solve([problem])[0]
-    # Equation rows[j] has a nonzero in column j, so that it "belongs" to unknown j.
-    rows = csgraph.maximum_bipartite_matching(csr_array(pattern), perm_type="row")
-    if (rows < 0).any():
+    if (rows := matching(pattern)) is None:
         return Solution(ZERO, zeros(0, 0)) if problem.det_only else solve([problem])[0]
     graph = pattern[rows]
     if problem.det_only:
@@ -73,6 +71,14 @@ def solve_by_blocks(problem: Problem, solve: Solver, *, quotient_only: bool) -> 
     for (i, j), entry in entries.items():
         table[i][j] = entry if sign > 0 else -entry
     return Solution(det * sign, from_table(table, columns=problem.shape[1]))
+
+
+def matching(pattern: Array) -> Array | None:
+    """For each unknown an equation that holds it; None if the pattern makes A singular."""
+    if pattern.diagonal().all():
+        return np.arange(len(pattern))
+    rows: Array = csgraph.maximum_bipartite_matching(csr_array(pattern), perm_type="row")
+    return None if (rows < 0).any() else rows
 
 
 def groups(graph: Array, connection: str) -> list[Array]:

@@ -13,13 +13,13 @@ from ..algebra.matrices.building import is_identity
 from ..algebra.matrices.exact_fraction import ExactFraction
 from ..algebra.matrices.exact_matrix import ExactMatrix
 from ..algebra.matrices.packing import NumberArray
-from ..algebra.matrices.shapes import describe, require_square
+from ..algebra.matrices.shapes import require_same_rows, require_square
 from ..algebra.scalars.variable import Variable
 from ..engines.blas import single_threaded_blas
 from ..engines.choice import open_engine
 from ..engines.long_work import FASTER_WITH_TOL, announce
 from ..engines.mpi import shared_failures
-from ..errors import InputError, SingularMatrixError
+from ..errors import SingularMatrixError
 from .decoupling import solve_by_blocks
 from .problem import Problem, Solution
 from .selection import choose_solver, expected_seconds
@@ -79,8 +79,7 @@ def divide(
 ) -> ExactFraction:
     """C A^-1 B, where None is an identity; `singular` is the message for a singular A."""
     require_square(A.shape, "A")
-    if B is not None and B.shape[0] != A.shape[0]:
-        raise InputError(f"mismatched shapes: A is {describe(A.shape)}, B is {describe(B.shape)}")
+    require_same_rows(A.shape, (B or A).shape)
     variable = reduce(Variable.merge, (part.variable for part in (A, B, C) if part is not None))
     det, numerator = _run(Problem(A.in_variable(variable), B, C), options, quotient_only=True)
     if not det:

@@ -53,10 +53,15 @@ class _Choice(NamedTuple):
     kernel: str | None = None
 
 
+def require_method(method: str, known: tuple[str, ...]) -> None:
+    """Refuse any other method than these."""
+    if method not in known:
+        raise InputError(f"unknown method {method!r}; choose one of {', '.join(known)}")
+
+
 def choose_solver(method: str, arithmetic: str, engine: Engine) -> Callable[[Problem], Solution]:
     """The function that solves a problem this way; refuses what makes no sense."""
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}; choose one of {', '.join(METHODS)}")
+    require_method(method, METHODS)
     if arithmetic not in ARITHMETICS:
         raise InputError(f'unknown arithmetic {arithmetic!r}; choose "exact" or "float"')
     if method == "gauss-jordan":

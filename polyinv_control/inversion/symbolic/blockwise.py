@@ -6,12 +6,11 @@ from functools import cache, partial
 
 import numpy as np
 from flint import fmpz_mpoly
-from scipy.sparse import csgraph, csr_array
 from sympy.combinatorics import Permutation
 
 from ...algebra.matrices.building import identity, zeros
 from ...algebra.matrices.ranks import is_surely_nonsingular
-from ...algebra.matrices.shapes import describe, require_square
+from ...algebra.matrices.shapes import require_same_rows, require_square
 from ...algebra.scalars.long_calls import interruptibly
 from ...algebra.symbolic.quotient import Quotient, degree
 from ...algebra.symbolic.substitution import at_a_point
@@ -21,9 +20,9 @@ from ...engines.choice import open_engine
 from ...engines.long_work import FEWER_PARAMETERS
 from ...errors import InputError, LimitError, SingularMatrixError, muted
 from .. import dispatch
-from ..decoupling import groups, spread
+from ..decoupling import groups, matching, spread
 from ..dispatch import DEFAULTS, SINGULAR_MATRIX, Options
-from ..selection import METHODS
+from ..selection import METHODS, require_method
 from . import kronecker_substitution as kronecker
 from . import minors
 from .cleared_problem import Problem, Solution, cleared, without_denominators
@@ -37,9 +36,8 @@ _GCD_SECONDS = 5e-6  # for each term
 
 def determinant(A: SymbolicMatrix, options: Options = DEFAULTS) -> Quotient:
     """The product over the diagonal blocks of the block-triangular form."""
-    require_square(A.shape, "A")
-    _check(options)
-    if (rows := _matching(A)) is None:
+    _check(A, options)
+    if (rows := matching(A.pattern)) is None:
         return A.domain.zero
     total = A.domain.one if Permutation(rows.tolist()).signature() > 0 else -A.domain.one
     for group in groups(A.pattern[rows], "strong") if len(rows) else []:
@@ -51,8 +49,7 @@ def determinant(A: SymbolicMatrix, options: Options = DEFAULTS) -> Quotient:
 
 def adjugate(A: SymbolicMatrix, options: Options = DEFAULTS) -> tuple[SymbolicMatrix, Quotient]:
     """The adjugate and the determinant, also of a singular matrix."""
-    require_square(A.shape, "A")
-    _check(options)
+    _check(A, options)
     whole, factors = without_denominators(A)
     unit, scale = lifted(identity(A.shape[0]), A.domain), math.prod(factors)
     det, adj = _solve(Problem(whole, unit, unit), options)
@@ -78,13 +75,11 @@ def divide(
     singular: str = SINGULAR_MATRIX,
 ) -> SymbolicMatrix:
     """C A^-1 B, where None is an identity. Each entry is found from the unknowns that it needs."""
-    require_square(A.shape, "A")
-    _check(options)
-    if B is not None and B.shape[0] != A.shape[0]:
-        raise InputError(f"mismatched shapes: A is {describe(A.shape)}, B is {describe(B.shape)}")
+    _check(A, options)
     unit = identity(A.shape[0])
+    require_same_rows(A.shape, (B or unit).shape)
     A, B, C = in_one_domain(A, B or unit, C or unit)
-    if (rows := _matching(A)) is None:
+    if (rows := matching(A.pattern)) is None:
         raise SingularMatrixError(singular)
     blocks = _blocks(A.pattern[rows], B.pattern[rows], C.pattern)
     # Where one block is all of A, its own determinant will tell.
@@ -102,21 +97,11 @@ def divide(
     return SymbolicMatrix.of(A.domain, table, B.shape[1])
 
 
-def _check(options: Options) -> None:
-    if options.method not in (*METHODS, _MINORS):
-        raise InputError(
-            f"unknown method {options.method!r}; choose one of {', '.join((*METHODS, _MINORS))}"
-        )
+def _check(A: SymbolicMatrix, options: Options) -> None:
+    require_square(A.shape, "A")
+    require_method(options.method, (*METHODS, _MINORS))
     if options.arithmetic != "exact":
         raise InputError(f'parameters need arithmetic="exact"; for floats, {FEWER_PARAMETERS}')
-
-
-def _matching(A: SymbolicMatrix) -> Array | None:
-    """For each unknown an equation that holds it; None if the pattern makes A singular."""
-    if A.pattern.diagonal().all():
-        return np.arange(A.shape[0])
-    rows: Array = csgraph.maximum_bipartite_matching(csr_array(A.pattern), perm_type="row")
-    return None if (rows < 0).any() else rows
 
 
 def _blocks(graph: Array, B: Array, C: Array) -> dict[tuple[int, ...], list[tuple[int, int]]]:
