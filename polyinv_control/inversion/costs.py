@@ -4,7 +4,7 @@ from .methods import cofactors, interpolation, pencil
 from .problem import Problem
 
 # The primes lie somewhat below 2^24, so each adds about this many bits.
-_BITS_PER_PRIME = 22
+BITS_PER_PRIME = 22
 # An average entry has half the bits of the result, and a word holds 64 of them.
 _BITS_PER_WORD = 128
 # Even a tiny coefficient costs this many words.
@@ -82,5 +82,5 @@ def _update_seconds(problem: Problem, growth: float = 1.0) -> float:
 
 
 def _for_all_primes(problem: Problem, seconds: float) -> float:
-    primes = problem.rough_bits / _BITS_PER_PRIME + 1
+    primes = problem.rough_bits / BITS_PER_PRIME + 1
     return primes * (seconds + problem.result_count * primes * _SECONDS_PER_PRIME_PAIR)

@@ -17,19 +17,16 @@ from ...engines.base import Engine, even_ranges
 from .. import kernels
 from ..modular.integers import IntegerMatrix, IntegerProblem
 from ..modular.primes import available_bits, choose_primes, point_offset, root_of_unity
-from ..modular.remainders import allocate_residues, combine
+from ..modular.remainders import LANES, allocate_residues, combine
 from ..problem import Problem, Solution
 
 _KERNELS = ("elimination", "transform")
-# This equals `kernels.lanes.LANES`, which cannot be imported without loading numba.
-_LANES = 8
 _SECONDS_PER_PRODUCT = 1.5e-10  # in one lane
 # Tasks this short balance the load, and still outweigh the cost of handing them out.
 _TASK_SECONDS = 0.05
 # This keeps each task's result small, since it is copied or sent to another process.
 _TASK_BYTES = 2**21
 _CALL_SECONDS = 0.1  # of one kernel call, so that an interrupt is heard
-_COMPILED_RESIDUES = 5_000  # fewer are combined sooner by Python's integers
 # Inverting a pivot modulo a prime takes about as long as this many products.
 _PRODUCTS_PER_PIVOT = 200
 # The transform's fixed work on each value, counted in products.
@@ -74,7 +71,7 @@ class Plan:
 
     @property
     def points(self) -> int:
-        return _LANES * self.blocks
+        return LANES * self.blocks
 
     @property
     def seconds(self) -> tuple[float, float]:
@@ -86,7 +83,7 @@ class Plan:
     def places(self, length: int) -> Array:
         """Return, for each power, its index on the last axis of the result of `residues`."""
         lanes, blocks = np.divmod(np.arange(length), self.blocks)
-        places: Array = _LANES * blocks + lanes
+        places: Array = LANES * blocks + lanes
         return places
 
     def residues(
@@ -103,7 +100,7 @@ class Plan:
         fields = np.array([field_of(prime, self.points) for prime in primes.tolist()])
         matrix = self._matrix(primes)
         shape = (self.size, self.height, self.width, int(self.in_place))
-        values = np.empty((len(primes), self.blocks, self.entries * _LANES), dtype=np.int32)
+        values = np.empty((len(primes), self.blocks, self.entries * LANES), dtype=np.int32)
         residues = (
             np.empty((len(primes), self.entries, self.points), np.int32) if out is None else out
         )
@@ -139,7 +136,6 @@ def solve(problem: Problem, engine: Engine) -> Solution:
     buffers = 8 * plan.entries * plan.points + 64 * plan.height * plan.width
     limits.require_memory(min(engine.workers, len(primes)) * buffers, "the workers' arrays")
     residues = allocate_residues(integers, primes, plan.points)
-    compiled = residues.size > _COMPILED_RESIDUES
     # Compile here: a helper thread that is compiling cannot be interrupted.
     kernels.require(engine, *_KERNELS)
 
@@ -166,13 +162,13 @@ def solve(problem: Problem, engine: Engine) -> Solution:
     if shared:
         residues[apart:] = plan.residues(primes[apart:], engine)
     places = plan.places(integers.length)
-    return combine(integers, residues, primes, places, engine, compiled=compiled, owners=owners)
+    return combine(integers, residues, primes, places, engine, owners=owners)
 
 
 def lacks_primes(problem: Problem) -> bool:
     """Whether `solve` is all but sure to run out of primes."""
     stages = _stages(problem.degree_bound + 1)
-    bits = available_bits(max(problem.size, *stages, _FEWEST_TERMS), _LANES * math.prod(stages))
+    bits = available_bits(max(problem.size, *stages, _FEWEST_TERMS), LANES * math.prod(stages))
     return problem.rough_bits > _ROUGHNESS * bits
 
 
@@ -190,7 +186,7 @@ def seconds_per_prime(problem: Problem) -> float:
 def _seconds(
     size: int, products: float, entries: int, outer: int, inner: int
 ) -> tuple[float, float]:
-    unit = _LANES * outer * inner * _SECONDS_PER_PRODUCT
+    unit = LANES * outer * inner * _SECONDS_PER_PRODUCT
     transform = entries * (outer + inner + _PRODUCTS_PER_VALUE)
     return unit * (products + _PRODUCTS_PER_PIVOT * size), unit * transform
 
@@ -207,7 +203,7 @@ def field_of(prime: int, points: int) -> tuple[int, int, int]:
 
 def _stages(length: int) -> tuple[int, int]:
     """Two sizes whose product, times eight, reaches `length` at the least cost."""
-    blocks = -(-length // _LANES)
+    blocks = -(-length // LANES)
     root = math.isqrt(blocks)
     pairs = [(outer, -(-blocks // outer)) for outer in range(max(root // 2, 1), root + 2)]
     return min(

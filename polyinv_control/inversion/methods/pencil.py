@@ -23,12 +23,10 @@ from .. import kernels
 from ..kernels.pencil_status import DIVERGED, DONE, NO_ROOM
 from ..modular.integers import IntegerMatrix, IntegerProblem
 from ..modular.primes import choose_primes
-from ..modular.remainders import allocate_residues, combine
+from ..modular.remainders import LANES, allocate_residues, combine
 from ..problem import Problem, Solution
 
 KERNEL = "hessenberg"
-# This equals `kernels.lanes.LANES`, which cannot be imported without loading numba.
-_LANES = 8
 _CACHE_LINE_BYTES = 64
 # This and the next two are fitted to timings, and are for one prime.
 _SECONDS_PER_PRODUCT = 1.1e-10
@@ -39,7 +37,6 @@ _BLOCK = 4  # the kernel adds this many rows at once
 # Tasks this short balance the load, and still outweigh the cost of handing them out.
 _TASK_SECONDS = 0.02
 _CALL_SECONDS = 0.1  # of one kernel call, so that an interrupt is heard
-_COMPILED_RESIDUES = 5_000  # fewer are combined sooner by Python's integers
 
 
 class _Cells(NamedTuple):
@@ -111,9 +108,7 @@ class Plan:
         kernels.require(Engine(), KERNEL)  # an executor's worker has a numba of its own
         batch = _Batch(self, self.powers)
         found = np.empty((len(primes), math.prod(self.shape) + 1, self.length), dtype=np.int32)
-        waiting = [
-            np.arange(k, min(k + _LANES, len(primes))) for k in range(0, len(primes), _LANES)
-        ]
+        waiting = [np.arange(k, min(k + LANES, len(primes))) for k in range(0, len(primes), LANES)]
         fields = _fields(primes)
         while waiting:
             chosen = waiting.pop()
@@ -122,7 +117,7 @@ class Plan:
             if status == DIVERGED:
                 waiting += list(chosen[:, None])
             else:
-                results = batch.results.reshape(-1, self.length, _LANES)
+                results = batch.results.reshape(-1, self.length, LANES)
                 found[chosen] = results[..., : len(chosen)].transpose(2, 0, 1)
         if self.transposed:
             order = np.arange(math.prod(self.shape)).reshape(self.shape).T.ravel()
@@ -142,7 +137,7 @@ class _Batch:
         self.work, self.basis = _lanes(height * width), _lanes(size**2)
         self.minors = _lanes((size + 1) ** 2)
         self.results = _lanes(entries * plan.length).reshape(entries, -1)
-        self.steps = math.ceil(_CALL_SECONDS / (_LANES * _SECONDS_PER_PRODUCT * size * width))
+        self.steps = math.ceil(_CALL_SECONDS / (LANES * _SECONDS_PER_PRODUCT * size * width))
 
     def run(self, field: Floats) -> int:
         """Fill `results`, which stay zero for a singular pencil; return the kernel's status."""
@@ -153,8 +148,8 @@ class _Batch:
         self.results.fill(0)
         for cells, part in zip(self.cells, plan.parts, strict=True):
             hessenberg.fill(field, self.work, cells, part.limbs)
-        common = field, self.work, self.shape, np.array([0, plan.powers]), np.ones(_LANES)
-        vector, polynomial = np.empty(size * _LANES), self.minors[-(size + 1) * _LANES :]
+        common = field, self.work, self.shape, np.array([0, plan.powers]), np.ones(LANES)
+        vector, polynomial = np.empty(size * LANES), self.minors[-(size + 1) * LANES :]
         stages: list[tuple[Callable[..., int], int, tuple[Any, ...]]] = [
             (hessenberg.triangulate, size, ()),
             (hessenberg.substitute, size, ()),
@@ -204,20 +199,19 @@ def solve(problem: Problem, engine: Engine) -> Solution:
         found, lucky = _residues(plan, integers, more, each, engine)
         regular = np.concatenate([np.ones(len(primes), dtype=bool), lucky])
         primes, residues, tried = np.append(primes, more), np.concatenate([residues, found]), more
-    compiled = residues.size > _COMPILED_RESIDUES
-    return combine(integers, residues, primes, np.arange(plan.length), engine, compiled=compiled)
+    return combine(integers, residues, primes, np.arange(plan.length), engine)
 
 
 def _residues(
     plan: Plan, integers: IntegerProblem, primes: Array, each: float, engine: Engine
 ) -> tuple[Array, Array]:
-    residues = allocate_residues(integers, primes, _LANES * -(-plan.length // _LANES))
+    residues = allocate_residues(integers, primes, plan.length)
     residues[:, :, plan.length :] = 0
     regular = np.empty(len(primes), dtype=bool)
-    batches = -(-len(primes) // _LANES)
+    batches = -(-len(primes) // LANES)
     rounds = math.ceil(len(primes) * each / _TASK_SECONDS / engine.workers)
     ranges = even_ranges(batches, min(rounds * engine.workers, batches))
-    tasks = [slice(_LANES * part.start, _LANES * part.stop) for part in ranges]
+    tasks = [slice(LANES * part.start, LANES * part.stop) for part in ranges]
 
     def keep(index: int, result: tuple[Array, Array]) -> None:
         residues[tasks[index], :, : plan.length], regular[tasks[index]] = result
@@ -246,7 +240,7 @@ def _seconds(problem: Problem, transposed: bool) -> float:
 
 
 def _bytes(size: int, height: int, width: int) -> int:
-    return 4 * _LANES * (height * width + 2 * (size + 1) ** 2)
+    return 4 * LANES * (height * width + 2 * (size + 1) ** 2)
 
 
 def _fields(primes: Array) -> Floats:
@@ -257,11 +251,11 @@ def _fields(primes: Array) -> Floats:
 
 def _filled(chosen: Array) -> Array:
     """Eight indices; the spare lanes repeat the last."""
-    return chosen.take(np.arange(_LANES), mode="clip")
+    return chosen.take(np.arange(LANES), mode="clip")
 
 
 def _lanes(count: int) -> Array:
     """Zeros for `count` values of eight int32 lanes, none of which straddles a cache line."""
-    room = np.zeros(count * _LANES + _CACHE_LINE_BYTES // 4, dtype=np.int32)
+    room = np.zeros(count * LANES + _CACHE_LINE_BYTES // 4, dtype=np.int32)
     skip = -room.ctypes.data % _CACHE_LINE_BYTES // 4
-    return room[skip : skip + count * _LANES]
+    return room[skip : skip + count * LANES]

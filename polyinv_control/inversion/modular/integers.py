@@ -29,7 +29,7 @@ _SUM_MARGIN = 1e-9
 _TRANSFORM_MARGIN = 1e-6
 # With this many times more samples, the peak is within 9% of the largest sample.
 _OVERSAMPLING = 4
-# The modulus must exceed twice the largest coefficient, with a little to spare.
+# The modulus needs one bit for the sign, and a margin for the rounding in `combine`.
 _SPARE_BITS = 1.1
 
 
@@ -136,9 +136,7 @@ def _peak_squares(lines: Floats) -> Floats:
     lags = np.fft.irfft((spectra.real**2 + spectra.imag**2).sum(axis=1), short)[:, : degree + 1]
     samples = 2 * np.fft.rfft(lags, _OVERSAMPLING * short).real - lags[:, :1]
     peaks = samples.max(axis=1) / math.cos(math.pi * degree / (_OVERSAMPLING * short))
-    return np.asarray(
-        peaks * (1 + _TRANSFORM_MARGIN)
-    )  # covers the transforms' rounding many times over
+    return peaks * (1 + _TRANSFORM_MARGIN)
 
 
 @dataclass(frozen=True)
@@ -202,6 +200,4 @@ class IntegerProblem:
             gains = self.B.log_norms() - rows
             extra = np.logaddexp2.reduce(gains) + self.C.log_norms().max(initial=0)
             bits += max(float(extra), 0.0)
-        return (
-            bits + _SPARE_BITS
-        )  # one bit for the sign, and a margin for the rounding in `combine`
+        return bits + _SPARE_BITS

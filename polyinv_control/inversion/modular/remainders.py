@@ -17,6 +17,9 @@ from .. import kernels
 from ..problem import Solution
 from .integers import IntegerProblem
 
+# This equals `kernels.lanes.LANES`, which cannot be imported without loading numba.
+LANES = 8
+_COMPILED_RESIDUES = 5_000  # fewer are combined sooner by Python's integers
 _DIRECT_PRIMES = 96  # beyond this, halving the primes beats one weighted sum
 _KERNEL_PRIMES = 2048  # the kernel's table grows with the square of this
 # This is enough work to outweigh the cost of handing out a task.
@@ -27,7 +30,8 @@ _SECONDS_PER_RESIDUE = 3e-7  # without the kernel
 
 
 def allocate_residues(problem: IntegerProblem, primes: Array, places: int) -> Array:
-    """Room for (prime, entry, place), refused if the job cannot fit."""
+    """Room for (prime, entry, place), refused if the job cannot fit. Places fill whole lanes."""
+    places = LANES * -(-places // LANES)
     count = problem.entries * places
     limits.require_memory(count * (4 * len(primes) + _BYTES_PER_RESULT), "the result")
     return np.empty((len(primes), problem.entries, places), dtype=np.int32)
@@ -40,15 +44,17 @@ def combine(
     places: Array,
     engine: Engine,
     *,
-    compiled: bool,
+    compiled_from: int = _COMPILED_RESIDUES,
     owners: Array | None = None,
 ) -> Solution:
     """The solution whose power k has the residues at `places[k]`; may overwrite them.
 
     `owners` names the process that alone holds the residues of each prime, if not all do.
+    The kernel is loaded for more residues than `compiled_from`.
     """
     held = [] if owners is None else list(zip(owners.tolist(), residues, strict=True))
-    if compiled and len(primes) <= _KERNEL_PRIMES and kernels.obstacle("limbs") is None:
+    is_large = residues.size > compiled_from
+    if is_large and len(primes) <= _KERNEL_PRIMES and kernels.obstacle("limbs") is None:
         shares = even_ranges(residues.shape[1], engine.processes)
         engine.hand_over(
             [

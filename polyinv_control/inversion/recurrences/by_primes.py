@@ -18,8 +18,6 @@ from ..problem import Problem, Solution
 from .fields import ResidueField
 from .recurrence import Recurrence, with_borders
 
-# Rows of residues are padded to a multiple of the kernels' vector width.
-_LANES = 8
 _COMPILED_RESIDUES = 1_000_000  # Python's integers take a quarter of a second for these
 
 
@@ -29,21 +27,18 @@ def solve(recurrence: Recurrence, problem: Problem, engine: Engine) -> Solution:
     integers = IntegerProblem.of(problem)
     points = Problem(problem.A, det_only=True).degree_bound + 1
     primes = _primes(recurrence, problem, integers, points)
-    width = _LANES * -(-integers.length // _LANES)
-    residues = allocate_residues(integers, primes, width)
+    residues = allocate_residues(integers, primes, integers.length)
     engine = engine.sized(len(primes) * recurrence.seconds(problem))
     # The rationals stay here: a task needs only the integers.
     bare = replace(integers, row_scales=[], column_scales=[])
-    run = partial(_residues, recurrence, bare, width, points)
+    run = partial(_residues, recurrence, bare, residues.shape[2], points)
     if recurrence.team_for_each_prime and engine.has_teams:
         for index, prime in enumerate(primes.tolist()):
             residues[index] = run(prime, engine)
     else:
         engine.run(run, primes.tolist(), residues.__setitem__)
-    compiled = residues.size > _COMPILED_RESIDUES
-    return combine(
-        integers, residues, primes, np.arange(integers.length), engine, compiled=compiled
-    )
+    places = np.arange(integers.length)
+    return combine(integers, residues, primes, places, engine, compiled_from=_COMPILED_RESIDUES)
 
 
 def _primes(

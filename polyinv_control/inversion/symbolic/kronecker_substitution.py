@@ -17,11 +17,11 @@ from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ...algebra.unification import block
 from ...aliases import Array
 from ...engines.long_work import FEWER_PARAMETERS
+from ..costs import BITS_PER_PRIME
 from ..dispatch import Options, bordered
 from .cleared_problem import Problem, Solution
 
 _SECONDS_PER_PRODUCT = 1.5e-10  # modulo one prime
-_BITS_PER_PRIME = 22
 _SECONDS_PER_COEFFICIENT = 2e-6  # to turn one of a result back into a term
 START_SECONDS = 0.02  # of the numeric core, with a share of loading its kernels
 
@@ -56,7 +56,7 @@ class Plan:
         A, points = self.problem.A, math.prod(map(float, self.lengths))
         size = A.shape[0]
         norms = (sum(abs(x) for entry in row for x in entry.num.coeffs()) for row in A.rows)
-        primes = sum(int(norm).bit_length() for norm in norms) / _BITS_PER_PRIME + 1
+        primes = sum(int(norm).bit_length() for norm in norms) / BITS_PER_PRIME + 1
         # At each point: the elimination, and the values of entries of degree about points / size.
         products = size**3 + A.pattern.sum() * points / size
         kernel = _SECONDS_PER_PRODUCT * primes * points * float(products)
