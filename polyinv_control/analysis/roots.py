@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -123,7 +123,7 @@ def _find_balls(factor: fmpz_poly, bits: int, estimates: Estimates | None) -> li
     parts = irreducible_factors(fmpq_poly(factor))
     seconds = sum(search_seconds(part) for part, _ in parts)
     announce(seconds, f"finding {factor.degree()} certified roots")
-    return [ball for part, _ in parts for ball in _searched_roots(part, bits)]
+    return [x for part, _ in parts for x in _to_accuracy(partial(isolated_roots, part), bits)]
 
 
 def _square_roots(half: fmpz_poly, bits: int, estimates: Estimates | None) -> list[acb]:
@@ -133,21 +133,19 @@ def _square_roots(half: fmpz_poly, bits: int, estimates: Estimates | None) -> li
         with np.errstate(all="ignore"):
             return np.square(estimates() if estimates else [])
 
-    precision = bits + _GUARD_BITS
-    while True:
+    def at(precision: int) -> list[acb]:
         found = root_balls(half, precision, squares)
         with working_precision(precision):
-            balls = [sign * ball.sqrt() for ball in found for sign in (1, -1)]
-        if all(is_accurate(ball, bits) for ball in balls):
-            return balls
-        precision *= 2
+            return [sign * ball.sqrt() for ball in found for sign in (1, -1)]
+
+    return _to_accuracy(at, bits)
 
 
-def _searched_roots(factor: fmpz_poly, bits: int) -> list[acb]:
-    """By FLINT's root finder, for a factor with no root on the imaginary axis."""
+def _to_accuracy(find: Callable[[int], list[acb]], bits: int) -> list[acb]:
+    """Call `find` with a rising precision, until all its balls are good to `bits`."""
     precision = bits + _GUARD_BITS
     while True:
-        balls = isolated_roots(factor, precision)
+        balls = find(precision)
         if all(is_accurate(ball, bits) for ball in balls):
             return balls
         precision *= 2
