@@ -1,17 +1,15 @@
 """Laurent expansions with parameters, by the recurrence of `analysis/expansion.py`."""
 
-from numbers import Integral
-
 from flint import fmpq, fmpz_mpoly
 
 from .. import limits
-from ..algebra.printing.styles import SHORTEST, Style
+from ..algebra.printing.styles import SHORTEST
 from ..algebra.symbolic.domain import Domain
 from ..algebra.symbolic.quotient import Quotient, by_powers
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..engines.long_work import FEWER_PARAMETERS, Pace
-from ..errors import InputTypeError, LimitError
-from .expansion import first_powers, write_terms
+from ..errors import LimitError
+from .expansion import LaurentTerms, read_power
 
 _MOST_TERMS = 1_000_000  # in one entry of one term; each further term would take seconds
 
@@ -59,40 +57,27 @@ def _from_dominant(
     return first, {(k - first) * step: Quotient.of(x, scale) for k, x in powers.items()}
 
 
-class SymbolicExpansion:
-    """The terms H_k of a matrix about a point, or about infinity if that is None."""
+class SymbolicExpansion(LaurentTerms[SymbolicMatrix]):
+    """That of a matrix with parameters, entry by entry."""
+
+    _style = SHORTEST
 
     def __init__(self, matrix: SymbolicMatrix, point: fmpq | None) -> None:
-        self.matrix, self.point, self.shape = matrix, point, matrix.shape
-        self._step = -1 if point is None else 1
+        super().__init__(matrix, point)
         self._series = [
             [_Series(matrix.domain, x, point, self._step) if x else None for x in row]
             for row in matrix.rows
         ]
         orders = (series.order for row in self._series for series in row if series)
         self.order = min(orders, key=lambda order: order * self._step, default=0)
-        """The power of the first nonzero term."""
 
     def term(self, k: int) -> SymbolicMatrix:
         """Return the coefficient matrix of power k."""
-        if not isinstance(k, Integral):
-            raise InputTypeError(f"the index of a term must be a whole number, not {k!r}")
-        domain = self.matrix.domain
+        power, domain = read_power(k), self.matrix.domain
         rows = [
-            [x.term((int(k) - x.order) * self._step) if x else domain.zero for x in row]
+            [x.term((power - x.order) * self._step) if x else domain.zero for x in row]
             for row in self._series
         ]
         return SymbolicMatrix(domain, rows, self.shape)
 
-    def powers(self, terms: int) -> range:
-        """Return the powers of the first `terms` terms."""
-        return first_powers(self.order, self._step, terms)
-
-    def write(
-        self, terms: int, *, latex: bool = False, whole: bool = False, style: Style = SHORTEST
-    ) -> str:
-        """The first terms as text or LaTeX."""
-        texts = {
-            k: self.term(k).write(latex=latex, whole=whole, style=style) for k in self.powers(terms)
-        }
-        return write_terms(texts, latex)
+    _as_matrix = term
