@@ -1,21 +1,16 @@
 """Interpolation in floats: LAPACK at points on the unit circle, and an FFT back."""
 
+from functools import partial
+
 import numpy as np
 
 from ...algebra.evaluation.solves import solve_each
-from ...aliases import Array, Floats
-from ...engines.base import Engine
+from ...aliases import Array
 from ..recurrences.fields import Field
-from ..recurrences.leverrier import Adjugate
 from ..recurrences.points import through_points
 
 # An inverse this large marks a point near a root, where det times inverse loses its digits.
 _NEARLY_SINGULAR = 1e10
-
-
-def adjugate(field: Field, A: Floats, engine: Engine) -> Adjugate:
-    """Return the adjugate and the determinant of A."""
-    return through_points(_invert, field, A, engine)
 
 
 def _invert(_field: Field, matrices: Array) -> tuple[Array, Array]:
@@ -26,6 +21,9 @@ def _invert(_field: Field, matrices: Array) -> tuple[Array, Array]:
     if at_roots.any():
         adjugates[at_roots] = singular_adjugates(matrices[at_roots])
     return adjugates, dets
+
+
+adjugate = partial(through_points, _invert)
 
 
 def singular_adjugates(matrices: Array) -> Array:

@@ -11,19 +11,14 @@ beyond the paper, to reach the adjugate of a singular matrix: a zero row is move
 adj M_(n-1) stands in for M_(n-1)^-1.
 """
 
+from functools import partial
+
 import numpy as np
 
-from ...aliases import Array, Floats
-from ...engines.base import Engine
+from ...aliases import Array
 from ...engines.stopping import checkpoint
 from ..recurrences.fields import Field
-from ..recurrences.leverrier import Adjugate
 from ..recurrences.points import through_points
-
-
-def adjugate(field: Field, A: Floats, engine: Engine) -> Adjugate:
-    """Return the adjugate and the determinant of A."""
-    return through_points(split_and_invert, field, A, engine)
 
 
 def split_and_invert(field: Field, matrices: Array) -> tuple[Array, Array]:
@@ -63,3 +58,6 @@ def split_and_invert(field: Field, matrices: Array) -> tuple[Array, Array]:
     restored = np.empty_like(adj)
     restored[each[:, None], order] = field.reduce(adj * minor[:, None, None])  # (33)
     return restored, field.reduce(minor * last)
+
+
+adjugate = partial(through_points, split_and_invert)

@@ -66,11 +66,6 @@ class Multiplier:
         return -(-(length + self._degree) // period) * period
 
 
-def to_columns(matrix: Floats) -> Floats:
-    """From (power, row, column) to (column, power, row)."""
-    return matrix.transpose(2, 0, 1)
-
-
 def from_columns(matrix: Floats) -> Floats:
     """Reorder the axes from (column, power, row) to (power, row, column)."""
     return matrix.transpose(1, 2, 0)
@@ -79,9 +74,4 @@ def from_columns(matrix: Floats) -> Floats:
 def multiply(field: Field, left: Floats, right: Floats) -> Floats:
     """The product of two matrices given as (power, row, column)."""
     multiplier = Multiplier(left, right.shape[2], len(right))
-    return from_columns(field.reduce(multiplier.times(to_columns(right))))
-
-
-def transposed(matrix: Floats) -> Floats:
-    """The transpose of a matrix given as (power, row, column)."""
-    return matrix.swapaxes(1, 2)
+    return from_columns(field.reduce(multiplier.times(right.transpose(2, 0, 1))))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ...aliases import Floats
 from ...engines.base import Engine
 from ..problem import Problem
-from .convolution import multiply, transposed
+from .convolution import multiply
 from .fields import Field
 from .leverrier import Adjugate
 
@@ -41,5 +41,5 @@ def with_borders(field: Field, adj: Floats, B: Floats | None, C: Floats | None) 
     if C is not None:
         adj = multiply(field, C, adj)
     if B is not None:
-        adj = transposed(multiply(field, transposed(B), transposed(adj)))
+        adj = multiply(field, B.mT, adj.mT).mT
     return adj

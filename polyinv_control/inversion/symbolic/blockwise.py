@@ -149,7 +149,7 @@ def _entries(
     singular: str,
 ) -> list[Quotient]:
     """Some entries of C A^-1 B."""
-    problem, _, inputs, outputs = cleared(A, B, C)
+    problem, inputs, outputs = cleared(A, B, C)
     det, numerator = _solve(problem, options)
     if not det:
         raise SingularMatrixError(singular)

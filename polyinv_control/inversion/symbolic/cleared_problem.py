@@ -48,22 +48,15 @@ class Problem:
             )
 
 
-class Cleared(NamedTuple):
-    """A problem, and the factors by which its rows and columns were multiplied to get it."""
-
-    problem: Problem
-    equations: list[fmpz_mpoly]
-    inputs: list[fmpz_mpoly]
-    outputs: list[fmpz_mpoly]
-
-
-def cleared(A: SymbolicMatrix, B: SymbolicMatrix, C: SymbolicMatrix) -> Cleared:
-    """Multiply out all denominators."""
+def cleared(
+    A: SymbolicMatrix, B: SymbolicMatrix, C: SymbolicMatrix
+) -> tuple[Problem, list[fmpz_mpoly], list[fmpz_mpoly]]:
+    """The problem without denominators, and the factors that its inputs and outputs gained."""
     A, equations = without_denominators(A)
     if any(not factor.is_one() for factor in equations):
         B = diagonal(A.domain, list(map(Quotient.of, equations))) @ B
     (B, inputs), (C, outputs) = without_denominators(B.T), without_denominators(C)
-    return Cleared(Problem(A, B.T, C), equations, inputs, outputs)
+    return Problem(A, B.T, C), inputs, outputs
 
 
 def without_denominators(matrix: SymbolicMatrix) -> tuple[SymbolicMatrix, list[fmpz_mpoly]]:
