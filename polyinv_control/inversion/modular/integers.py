@@ -136,7 +136,7 @@ def _peak_squares(lines: Floats) -> Floats:
     lags = np.fft.irfft((spectra.real**2 + spectra.imag**2).sum(axis=1), short)[:, : degree + 1]
     samples = 2 * np.fft.rfft(lags, _OVERSAMPLING * short).real - lags[:, :1]
     peaks = samples.max(axis=1) / math.cos(math.pi * degree / (_OVERSAMPLING * short))
-    return peaks * (1 + _TRANSFORM_MARGIN)
+    return np.asarray(peaks * (1 + _TRANSFORM_MARGIN))
 
 
 @dataclass(frozen=True)
