@@ -9,27 +9,30 @@ import threading
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
+from flint import fmpq_poly, fmpz_mat
 from launching import mpiexec, needs_mpi
 from oracles import FLOAT_METHODS, METHODS, random_polymatrix
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import polyinv_control as pc
+from polyinv_control.algebra.matrices.exact_matrix import from_coefficients
 from polyinv_control.engines import mpi, threads
 from polyinv_control.engines.base import Engine
 from polyinv_control.engines.blas import single_threaded_blas
 from polyinv_control.engines.executor import ExecutorEngine
 from polyinv_control.engines.progress import Progress
 from polyinv_control.engines.stopping import stopped_by
+from polyinv_control.inversion import dispatch
 from polyinv_control.inversion.methods import (
     buslowicz,
     buslowicz_striped,
     fragulis,
     inouye,
+    interpolation,
     pokorna,
 )
 from polyinv_control.inversion.recurrences.fields import Field
@@ -67,9 +70,30 @@ def check_executor(executor, expected):
     np.testing.assert_allclose(adj.coefficients(), expected[0].coefficients(), rtol=1e-8)
 
 
-def test_process_pool(expected):
+@pytest.fixture(scope="module")
+def processes():
     with ProcessPoolExecutor(2, SPAWN) as pool:
-        check_executor(pool, expected)
+        yield pool
+
+
+def test_process_pool(processes, expected):
+    check_executor(processes, expected)
+
+
+def test_a_pencil_on_other_processes(processes, monkeypatch):
+    monkeypatch.setattr(interpolation, "solve", None)
+    F = np.random.default_rng(2).integers(-99, 99, (50, 50))
+    matrix = from_coefficients([-F, np.eye(50, dtype=int)])
+    found = dispatch.determinant(matrix, dispatch.Options(engine=processes))
+    assert found == fmpq_poly(fmpz_mat(F.tolist()).charpoly())
+
+
+def test_the_error_of_a_task_keeps_its_type(processes):
+    with ThreadPoolExecutor() as pool:
+        for executor in (pool, processes):
+            with pytest.raises(ValueError, match="invalid literal") as caught:
+                ExecutorEngine(executor, Progress(), 2).map(int, ["1", "one"])
+            assert type(caught.value) is ValueError
 
 
 @contextmanager
@@ -115,13 +139,6 @@ def test_tasks_that_a_shutdown_cancels_end_the_call():
 
     with pytest.raises(pc.PolyinvError, match="cancelled"):
         pc.inv(A, engine=Cancelling())
-
-
-@pytest.mark.parametrize("pool", [ThreadPoolExecutor, partial(ProcessPoolExecutor, 1, SPAWN)])
-def test_the_error_of_a_task_keeps_its_type(pool):
-    with pool() as executor, pytest.raises(ValueError, match="invalid literal") as caught:
-        ExecutorEngine(executor, Progress(), 2).map(int, ["1", "one"])
-    assert type(caught.value) is ValueError
 
 
 def test_an_executor_refuses_methods_that_need_a_team():
@@ -246,7 +263,7 @@ def test_an_interrupt_leaves_nothing_running():
 
 
 @needs_mpi
-@pytest.mark.parametrize("ranks", [1, 2, 3])
+@pytest.mark.parametrize("ranks", [1, 3])  # three share some work evenly, and some not
 def test_mpi_jobs(ranks):
     result = mpiexec(ranks, Path(__file__).parents[1] / "support" / "mpi_job.py")
     assert result.returncode == 0, result.stderr

@@ -10,6 +10,7 @@ from flint import fmpq
 from oracles import (
     KINDS,
     METHODS,
+    RING,
     exact_value,
     random_polymatrix,
     random_square,
@@ -19,6 +20,7 @@ from oracles import (
 )
 from paper_examples import PAPER_EXAMPLES
 from shared_data import MODELS, is_square, matrix, size
+from sympy.polys.matrices import DomainMatrix
 
 import polyinv_control as pc
 from polyinv_control.inversion.methods import buslowicz
@@ -95,6 +97,10 @@ def test_adjugate_identity_on_shared_models(record):
     assert det.eval(sympy.Rational(3, 7)) == sympy.Rational(int(expected.p), int(expected.q))
 
 
+def sympy_det(A):
+    return RING.to_sympy(DomainMatrix.from_Matrix(A.to_sympy()).convert_to(RING).det())
+
+
 def test_reduction_gives_a_proper_matrix_and_a_unimodular_factor():
     rng = np.random.default_rng(1)
     improper = 0
@@ -103,10 +109,10 @@ def test_reduction_gives_a_proper_matrix_and_a_unimodular_factor():
         improper += not (A.is_column_proper or A.is_row_proper)
         (R, U), (S, V) = pc.column_reduce(A), pc.row_reduce(A)
         assert (R, S) == (A * U, V * A)
-        assert U.to_sympy().det().expand() == V.to_sympy().det().expand() == 1
+        assert sympy_det(U) == sympy_det(V) == 1
         assert R.is_column_proper
         assert S.is_row_proper
-        assert sum(R.column_degrees) == sum(S.row_degrees) == sympy.degree(sympy_adj_det(A)[1], s)
+        assert sum(R.column_degrees) == sum(S.row_degrees) == sympy.degree(sympy_det(A), s)
     assert improper > 5
 
 

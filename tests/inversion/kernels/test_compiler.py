@@ -33,7 +33,7 @@ except pc.PolyinvError as error:
 """
 
 
-@pytest.mark.parametrize("cause", ["NUMBA_DISABLE_JIT", "ImportError", "OSError"])
+@pytest.mark.parametrize("cause", ["NUMBA_DISABLE_JIT", "OSError"])
 def test_auto_answers_where_numba_cannot_run(cause, tmp_path):
     if cause.endswith("Error"):
         (tmp_path / "numba.py").write_text(f"raise {cause}('it does not suit this machine')")

@@ -1,12 +1,10 @@
 """The kernel for pencils, against Gauss-Jordan and FLINT's characteristic polynomial."""
 
 import math
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from flint import fmpq_mat, fmpq_poly, fmpz_mat
+from flint import fmpq_mat
 from oracles import decimal
 
 import polyinv_control as pc
@@ -120,15 +118,6 @@ def test_a_stage_may_be_cut_into_single_steps(monkeypatch):
     A = rng.integers(-5, 6, (3, 7, 7))
     A[2, :3] = 0
     assert assert_solves(A, rng.integers(-5, 6, (2, 7, 2)), rng.integers(-5, 6, (2, 2, 7)))
-
-
-def test_on_other_processes(monkeypatch):
-    monkeypatch.setattr(interpolation, "solve", None)
-    A = np.random.default_rng(2).integers(-99, 99, (50, 50))
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        matrix = from_coefficients([-A, np.eye(50, dtype=int)])
-        found = dispatch.determinant(matrix, dispatch.Options(engine=pool))
-    assert found == fmpq_poly(fmpz_mat(A.tolist()).charpoly())
 
 
 def test_auto_answers_without_the_kernel(monkeypatch):
