@@ -33,8 +33,7 @@ from polyinv_control import *  # noqa: F403
 from polyinv_control.analysis.structure import Structure
 from polyinv_control.design.loops.margins import Margins
 from polyinv_control.design.nyquist_array import NyquistArray
-from polyinv_control.models.parametric_sequence import ParametricSequence
-from polyinv_control.models.sequence import LaurentSequence
+from polyinv_control.models.sequence import LaurentSequence, ParametricSequence
 from polyinv_control.systems.realization.linearization import Descriptor
 from polyinv_control.systems.report import Analysis
 from polyinv_control.systems.responses.response_data import SingularResponse

@@ -7,9 +7,8 @@ from fractions import Fraction
 from ..analysis.expansion import read_point
 from ..inversion.dispatch import Options
 from ..inversion.division import invert
-from ..models.parametric_sequence import ParametricSequence, expansion_of
 from ..models.reader import read_one
-from ..models.sequence import LaurentSequence
+from ..models.sequence import LaurentSequence, ParametricSequence, expansion_of
 from ..models.signatures import Arithmetic, EngineLike, SystemLike, takes_engine
 from ..systems.system import without_delays
 

@@ -18,7 +18,7 @@ from ..api.sequences import fundamental_sequence
 from ..errors import InputError
 from ..inversion.dispatch import Options
 from ..inversion.division import determinant_of
-from ..io.files.json_files import dumps, to_record
+from ..io.files.json_files import dumps
 from ..models.polymatrix import PolyMatrix
 from ..models.reader import has_states
 from ..models.value import unwrap
@@ -65,12 +65,12 @@ def _nullspace(model: Any, arguments: Namespace) -> str:
 def _determinant(model: Any, arguments: Namespace) -> str:
     """That of `det`, without its way through SymPy."""
     det = simplest(determinant_of(unwrap(_matrix(model)), Options(**_options(arguments))))
-    if arguments.format == "json":
-        return dumps(to_record(det))
+    if arguments.format == "json" or domain_of(det).lags:
+        return write_matrix(det, arguments)
     text: str = det.write(
         latex=arguments.format == "latex", whole=True, style=style_for(det, arguments)
     )
-    return text if domain_of(det).lags else _BRACKETS.sub("", text)
+    return _BRACKETS.sub("", text)
 
 
 def _transfer(model: Any, arguments: Namespace) -> str:
