@@ -16,9 +16,9 @@ from ...algebra.scalars.variable import Variable
 from ...algebra.symbolic.symbolic_matrix import AnyMatrix
 from ...algebra.unification import as_transfer, pencil, power_sum
 from ...aliases import Shape
-from ...errors import InputError, LimitError, warn
+from ...errors import InputError, LimitError
 from ...systems.system import System
-from .request import Reading, Roles, Unsettled, as_argument
+from .request import Reading, Roles, Unsettled, ask_about_names
 from .roles import IDENTITY, NOTHING, POWER, Form, is_role
 
 _LISTED_NAMES = 30
@@ -271,11 +271,7 @@ class _Reader:
 
     def _ask(self, doubt: str, *proposals: Roles) -> None:
         if self._may_ask:
-            hints = " or ".join(as_argument({**self._form.renamed, **names}) for names in proposals)
-            warn(
-                f"{doubt}. Settle this with names=, as in {hints}",
-                UserWarning,
-            )
+            ask_about_names(doubt, *({**self._form.renamed, **names} for names in proposals))
 
     def _shape(self, role: str) -> Shape:
         return self._contents.shapes.get(self._roles[role], (self._size, self._size))

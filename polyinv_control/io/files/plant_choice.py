@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from ...algebra.matrices.exact_fraction import ExactFraction
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ...caching import cached_property
-from ...errors import PolyinvError, muted, warn
+from ...errors import PolyinvError, muted
 from ...systems.system import System
-from .request import Reading, Roles, Unsettled, as_argument
+from .request import Reading, Roles, Unsettled, ask_about_names
 
 # What engineers call a plant, the surest first. Any other name comes after these.
 _PLANTS = (
@@ -112,10 +112,7 @@ def choose(
         raise Unsettled(str(error), [*error.proposals, *(x.names for x in others)]) from None
     if others := [x for x in others[:_COMPARED] if not x.is_opaque]:
         readable = [best, *(x for x in others if x.trial[1] is not None)]
-        warn(
-            f"{best.label} was taken as the model, but the file also holds "
-            f"{'; '.join(x.label for x in others[:_COMPARED])}. Settle this with names=, as in "
-            f"{' or '.join(as_argument(x.names) for x in readable[:2])}",
-            UserWarning,
-        )
+        listing = "; ".join(x.label for x in others)
+        doubt = f"{best.label} was taken as the model, but the file also holds {listing}"
+        ask_about_names(doubt, *(x.names for x in readable[:2]))
     return reading

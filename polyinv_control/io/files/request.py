@@ -44,13 +44,23 @@ class Unsettled(InputError):
         self.proposals = proposals
 
 
+def ask_about_time(doubt: str) -> None:
+    """Warn of a choice that `dt=` would settle."""
+    warn(f"{doubt}. {SETTLE_TIME}", UserWarning)
+
+
 def ask_about_q() -> None:
     """For a file in q that was saved with no `dt`."""
-    warn(
+    ask_about_time(
         "this file is in q and states no dt, so it was taken as discrete, although release 0.1.0 "
-        f"took q for continuous. {SETTLE_TIME}",
-        UserWarning,
+        "took q for continuous"
     )
+
+
+def ask_about_names(doubt: str, *proposals: Roles) -> None:
+    """Warn of a choice that `names=` would settle."""
+    hints = " or ".join(map(as_argument, proposals))
+    warn(f"{doubt}. Settle this with names=, as in {hints}", UserWarning)
 
 
 def as_argument(names: Roles) -> str:

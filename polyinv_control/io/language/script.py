@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import sympy
 
@@ -33,9 +32,9 @@ from .statements import (
     variable_call,
 )
 from .symbolic import SymbolicCalculator
-from .terms import VARIABLE
-from .tokens import Source, Statement, Token
-from .undefined import constants_of, is_call, refuse_reserved, refuse_undefined, undefined_names
+from .terms import UNIT, VARIABLE
+from .tokens import Source, Statement, Token, calls
+from .undefined import constants_of, describe_undefined, refuse_reserved, undefined_names
 
 FORGET = "forget"  # the kind of a token that, as a statement, clears its name
 _PERIOD = " period"  # the name to which the sampling time of z = tf('z', Ts) is assigned
@@ -64,10 +63,10 @@ class Script:
 
     source: Source
     context: Context
+    remark: str = ""  # see `Program`
     values: dict[str, Value] = field(default_factory=dict)
     offsets: dict[str, int] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)  # names that later lines built on
-    labels: dict[str, Any] = field(default_factory=dict)
     symbol: str | None = None
     declared: list[sympy.Symbol] = field(default_factory=list)  # by syms
     guessed: Token | None = None  # an undeclared variable whose name looks like a constant's
@@ -100,11 +99,15 @@ class Script:
         except PolyinvError as error:
             raise placed(error, self.source.place(offset)) from None
 
+    def undefined(self, offset: int, cause: str) -> PolyinvError:
+        """The error for a name that nothing defines."""
+        return self.source.error(offset, cause + self.remark)
+
     def refuse_guessed_variable(self) -> None:
         """For texts in which an unusual name is more likely a forgotten constant."""
         if self.guessed is not None:
             name = self.guessed.text
-            raise self.source.error(
+            raise self.undefined(
                 self.guessed.offset,
                 f"undefined name: {name}. Define it ({name} = 2.5), "
                 f"or declare it as the variable or as a parameter (syms {name})",
@@ -122,11 +125,11 @@ class Script:
             raise self.source.error(self.offsets[names[0]], "the matrix is empty")
         return grid
 
-    def period(self, name: str) -> float:
-        """The value of a name that holds a sampling time."""
+    def take_period(self, name: str) -> None:
+        """Make the value of a name the sampling time."""
         grid = self.grid(name)
         with self.blaming(self.offsets[name]):
-            return nearest_float(number_of(grid, name))
+            self.context.set_timebase(nearest_float(number_of(grid, name)))
 
 
 @dataclass(frozen=True)
@@ -138,6 +141,8 @@ class Program:
     dialect: Dialect = Dialect.TEXT
     is_whole: bool = False
     """Whether no statement was left out, so that one which has no effect is a mistake."""
+    remark: str = ""
+    """What an error adds about a name that nothing defines."""
 
     @classmethod
     def of(cls, text: str) -> "Program":
@@ -148,10 +153,7 @@ class Program:
     def run(self, scope: Scope, calculator: SymbolicCalculator | None = None) -> Script:
         """Evaluate the statements, which may use the constants of `scope`."""
         script, statements = self._declarations(calculator or SymbolicCalculator(scope.domain))
-        if scope.domain is None:
-            _find_variable(script, statements, scope)
-        else:
-            _take_domain(script, statements, scope, scope.domain)
+        _resolve_names(script, statements, scope, self.is_whole)
         runner = _Runner(script, scope, self.is_whole)
         for tokens in statements:
             runner.run(tokens)
@@ -176,7 +178,7 @@ class Program:
 
     def _declarations(self, calculator: SymbolicCalculator) -> tuple[Script, list[Statement]]:
         """A script with what is declared, and the statements that remain."""
-        script, statements = Script(self.source, Context(calculator, self.dialect)), []
+        script, statements = Script(self.source, Context(calculator, self.dialect), self.remark), []
         for tokens in self.statements:
             first, is_assigned = tokens[0], tokens[0].kind == "name" and tokens[1].kind == "="
             if is_declaration(tokens):
@@ -187,13 +189,10 @@ class Program:
                 with script.blaming(first.offset):
                     script.context.set_timebase(True)
             elif is_assigned and first.text in LABEL_SETTINGS and self.is_whole:
-                script.labels[first.text] = read_labels(self.source, tokens)
+                read_labels(self.source, tokens)  # an argument has no use for them
             else:
                 statements.append(tokens)
-                script.builds_systems |= any(
-                    token.text in CONSTRUCTORS and token.kind == "name" and is_call(tokens, k)
-                    for k, token in enumerate(tokens)
-                )
+                script.builds_systems |= any(calls(tokens, CONSTRUCTORS))
         return script, statements
 
 
@@ -213,9 +212,7 @@ def read_script(
         # Beside s, Ts is a constant like any other, and so is a dt that the matrix is built from.
         is_continuous = script.symbol == "s" or (context.has_unsampled_call and not script.symbol)
         if not is_continuous or (name == "dt" and name not in script.used):
-            period = script.period(name)
-            with script.blaming(script.offsets[name]):
-                context.set_timebase(period)
+            script.take_period(name)
         del script.values[name]
     variable = scope.variable(script.variable)
     if context.dt is None and variable != script.variable:
@@ -271,9 +268,8 @@ class _Runner:
             script.used.add(first.text)
             self._assign(first, parser(1).assigned_to_part(script.values.get(first.text, [])))
         if first.text == _PERIOD:
-            period = script.period(_PERIOD) if script.values[_PERIOD] else -1
-            with script.blaming(first.offset):
-                script.context.set_timebase(period)
+            script.values[_PERIOD] = script.values[_PERIOD] or [[UNIT.negated()]]
+            script.take_period(_PERIOD)
             del script.values[_PERIOD]
 
     def _look_up(self, token: Token) -> "Value | None":
@@ -339,10 +335,34 @@ def _hand_on(script: Script, scope: Scope) -> None:
             scope.constants[name] = grid
 
 
-def _find_variable(script: Script, statements: list[Statement], scope: Scope) -> None:
-    """The variable is a lone declared name, or else the one name that nothing defines."""
-    known = {script.symbol, *scope.constants, *constants_of(script.context.dialect)}
-    undefined = undefined_names(statements, known)
+def _resolve_names(
+    script: Script, statements: list[Statement], scope: Scope, is_argument: bool
+) -> None:
+    """Without a domain, the variable is a lone declared name, or the one that nothing defines."""
+    known = {*scope.constants, *constants_of(script.context.dialect)}
+    if (domain := scope.domain) is not None:
+        script.settled = domain.variable
+        script.symbol = None if domain.variable.symbol is None else domain.variable.symbol.name
+        known |= domain.indices.keys()
+    undefined = undefined_names(statements, {script.symbol, *known})
+    if domain is None:
+        _take_declared_variable(script, undefined)
+    refuse_reserved(undefined, script.undefined)
+    if domain is None and script.symbol is None and undefined:
+        likely = ("s", "z") if script.builds_systems else USUAL_VARIABLES
+        usual = [name for name in (*scope.variables, *likely) if name in undefined]
+        if usual or len(undefined) == 1:
+            script.symbol = (usual or list(undefined))[0]
+            token = undefined.pop(script.symbol)
+            script.guessed = None if usual else token
+            if script.builds_systems or any(map(is_scalar, scope.constants.values())):
+                script.refuse_guessed_variable()
+    if undefined:
+        cause = describe_undefined(list(undefined), script.symbol, is_argument=is_argument)
+        raise script.undefined(next(iter(undefined.values())).offset, cause)
+
+
+def _take_declared_variable(script: Script, undefined: dict[str, Token]) -> None:
     declared = list(dict.fromkeys(x.name for x in script.declared if x.name != script.symbol))
     if (
         len(declared) == 1
@@ -354,28 +374,3 @@ def _find_variable(script: Script, statements: list[Statement], scope: Scope) ->
         undefined.pop(script.symbol, None)
     elif declared:
         raise lacking_values([name for name in declared if name not in ("s", "z")] or declared)
-    refuse_reserved(script.source, undefined)
-    if script.symbol is None and undefined:
-        likely = ("s", "z") if script.builds_systems else USUAL_VARIABLES
-        usual = [name for name in (*scope.variables, *likely) if name in undefined]
-        if usual or len(undefined) == 1:
-            script.symbol = (usual or list(undefined))[0]
-            token = undefined.pop(script.symbol)
-            script.guessed = None if usual else token
-            if script.builds_systems or any(map(is_scalar, scope.constants.values())):
-                script.refuse_guessed_variable()
-    refuse_undefined(script.source, undefined, script.symbol)
-
-
-def _take_domain(script: Script, statements: list[Statement], scope: Scope, domain: Domain) -> None:
-    script.settled = domain.variable
-    script.symbol = None if domain.variable.symbol is None else domain.variable.symbol.name
-    known = {
-        script.symbol,
-        *scope.constants,
-        *domain.indices,
-        *constants_of(script.context.dialect),
-    }
-    undefined = undefined_names(statements, known)
-    refuse_reserved(script.source, undefined)
-    refuse_undefined(script.source, undefined, script.symbol)

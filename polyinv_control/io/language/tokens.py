@@ -172,23 +172,27 @@ def closing(tokens: Statement, opening: int) -> int:
     return len(tokens) - 1
 
 
+def outermost(tokens: list[Token]) -> Iterator[int]:
+    """The indices of the tokens after which no bracket is open."""
+    return (k for k, depth in enumerate(accumulate(map(depth_change, tokens))) if not depth)
+
+
+def split_at(tokens: list[Token], *marks: str) -> list[list[Token]]:
+    """The tokens between those of these marks that stand outside all brackets."""
+    cuts = [-1, *(k for k in outermost(tokens) if tokens[k].kind in marks), len(tokens)]
+    return [tokens[start + 1 : end] for start, end in pairwise(cuts)]
+
+
 def split_arguments(tokens: Statement, opening: int) -> list[list[Token]]:
     """The tokens between the commas of a bracket."""
-    parts: list[list[Token]] = [[]]
-    depth = 0
-    for token in tokens[opening + 1 : closing(tokens, opening)]:
-        depth += depth_change(token)
-        if token.kind == "," and not depth:
-            parts.append([])
-        else:
-            parts[-1].append(token)
-    return parts if parts != [[]] else []
+    inside = tokens[opening + 1 : closing(tokens, opening)]
+    return split_at(inside, ",") if inside else []
 
 
 def calls(tokens: Statement, functions: Collection[str]) -> Iterator[tuple[str, list[list[Token]]]]:
     """Each call of one of these functions, with its arguments."""
     for k, (token, after) in enumerate(pairwise(tokens)):
-        if token.text in functions and after.kind == "(":
+        if token.text in functions and (token.kind, after.kind) == ("name", "("):
             yield token.text, split_arguments(tokens, k + 1)
 
 

@@ -1,6 +1,6 @@
 """The names that a text uses and does not define: constants, the variable, or mistakes."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from flint import fmpq
 
@@ -10,7 +10,7 @@ from .context import Dialect
 from .functions import FUNCTIONS
 from .statements import targets
 from .terms import IMAGINARY_UNIT, Term, number
-from .tokens import Source, Statement, Token
+from .tokens import Statement, Token
 
 CONSTANTS: dict[str, Term] = {
     **dict.fromkeys(("pi", "π"), number(PI)),
@@ -38,45 +38,37 @@ def is_mention(tokens: Statement, index: int) -> bool:
     return not index or (tokens[index - 1].kind != "." and tokens[index + 1].kind != "=")
 
 
-def is_call(tokens: Statement, index: int) -> bool:
-    """Whether this name, if nothing defines it, calls one of our functions."""
-    return tokens[index].text in FUNCTIONS and tokens[index + 1].kind == "("
-
-
 def undefined_names(statements: list[Statement], known: Collection[str | None]) -> dict[str, Token]:
     """The first mention of each name that is neither assigned nor known."""
     defined = {token.text for tokens in statements for token in targets(tokens)} | {*known}
     undefined: dict[str, Token] = {}
     for tokens in statements:
         for k, token in enumerate(tokens):
-            if is_mention(tokens, k) and token.text not in defined and not is_call(tokens, k):
+            is_call = token.text in FUNCTIONS and tokens[k + 1].kind == "("
+            if is_mention(tokens, k) and token.text not in defined and not is_call:
                 undefined.setdefault(token.text, token)
     return undefined
 
 
-def refuse_reserved(source: Source, undefined: dict[str, Token]) -> None:
+def refuse_reserved(undefined: dict[str, Token], error: Callable[[int, str], Exception]) -> None:
     """Some names are more likely a number than the variable."""
     for name, token in undefined.items():
         if name in _NEVER_VARIABLES:
             cause = f"undefined name: {name}; {_NEVER_VARIABLES[name]}"
             if len(name) == 1:
                 cause += f". If it is a parameter, declare it, as in syms s {name}"
-            raise source.error(token.offset, cause)
+            raise error(token.offset, cause)
 
 
-def refuse_undefined(source: Source, undefined: dict[str, Token], symbol: str | None) -> None:
-    """Refuse any name that is left beside the variable."""
-    if undefined:
-        names = list(undefined)[:_LISTED_NAMES]
-        beside = f"the variable is {symbol}, and " if symbol else ""
-        # At the top of a script, a clear or a function line would undo the declaration.
-        declare = (
-            f', or declare parameters: put "syms {" ".join(names)};" before this statement or pass '
-            f'parameters="{" ".join(names)}" to rational or pmd'
-        ) * all(map(str.isidentifier, names))
-        raise source.error(
-            undefined[names[0]].offset,
-            f"undefined name{'s' * (len(undefined) > 1)}: {', '.join(names)} ({beside}a second "
-            "symbol must be declared, and a function that is not polynomial is not allowed). "
-            f"Define a constant first, as in {names[0]} = 2.5{declare}",
-        )
+def describe_undefined(undefined: list[str], symbol: str | None, *, is_argument: bool) -> str:
+    """For the names that are left beside the variable."""
+    names = undefined[:_LISTED_NAMES]
+    beside = f"the variable is {symbol}, and " if symbol else ""
+    # At the top of a script, a clear or a function line would undo the declaration.
+    declare = f', or declare parameters: put "syms {" ".join(names)};" before this statement'
+    declare += f' or pass parameters="{" ".join(names)}" to rational or pmd' * is_argument
+    return (
+        f"undefined name{'s' * (len(undefined) > 1)}: {', '.join(names)} ({beside}a second "
+        "symbol must be declared, and a function that is not polynomial is not allowed). "
+        f"Define a constant first, as in {names[0]} = 2.5"
+    ) + declare * all(map(str.isidentifier, names))

@@ -1,29 +1,32 @@
 """The values of some definitions of a script, from just the statements that they depend on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 
-from ...language.context import Dialect
+from ....aliases import Shape
+from ....errors import PolyinvError, muted
+from ...language.grids import shape_of
 from ...language.mentions import Mentions
 from ...language.script import FORGET, Program, Scope, Script
 from ...language.statements import is_declaration, variable_call
 from ...language.tokens import Statement
 from ..request import Roles, Unsettled
-from .lineage import Lineages
+from ..roles import Form
+from .definitions import Definition, ancestry
 from .steps import Kind
-from .workspace import Definition, Workspace
+from .symbol_roles import is_state_space
+from .workspace import Workspace
 
 
-def evaluate(
-    program: Program, is_state_space: Callable[[Script], bool] = lambda _: False
-) -> Script:
-    """`is_state_space` tells whether the one symbol of a script is a parameter after all."""
+def evaluate(program: Program, form: Form | None = None) -> Script:
+    """In the matrices of `form`, the one symbol of a script may be a parameter after all."""
     mentions = Mentions()
     if any(map(is_declaration, program.statements)):
         program.note_names(mentions)
     if no_variable := mentions.lone_variable() is not None:
         script = program.run(Scope())
-        if not is_state_space(script):
+        if form is None or not is_state_space(form, script):
             return script
     domain = mentions.domain(is_state_space=no_variable or not mentions.takes_lone_name)
     script = program.run(Scope(domain=domain))
@@ -33,13 +36,11 @@ def evaluate(
     return script
 
 
-def program_of(
-    workspace: Workspace, lineages: Lineages, needed: Sequence[Definition], dialect: Dialect
-) -> Program:
+def program_of(workspace: Workspace, needed: Sequence[Definition]) -> Program:
     """The statements of these definitions, which hold all their own parents and are in order."""
     source, statements, assigned = workspace.source, list[Statement](), set[str]()
     for definition in needed:
-        require_known(workspace, lineages, definition)
+        require_known(workspace, definition)
         if definition.kind == Kind.DECLARES or (statements and statements[-1] is definition.tokens):
             assigned.add(definition.name)
             continue
@@ -49,19 +50,34 @@ def program_of(
         source.require_sound(definition.tokens)
         statements.append(definition.tokens)
         assigned.add(definition.name)
-    return Program(source, [*_declarations(workspace, needed), *statements], dialect)
+    unknown = workspace.unknown_before(needed[-1].index) if needed else None
+    remark = f". Line {unknown.line} may define it, but other files are not read" if unknown else ""
+    statements = [*_declarations(workspace, needed), *statements]
+    return Program(source, statements, workspace.dialect, remark=remark)
+
+
+def evaluate_one(workspace: Workspace, definition: Definition) -> Script:
+    """One definition, and what it is built from."""
+    return evaluate(program_of(workspace, ancestry([definition])))
+
+
+def measure(workspace: Workspace, definition: Definition) -> Shape:
+    """The shape of a value that only a message needs; (0, 0) if it cannot be evaluated."""
+    with muted(), suppress(PolyinvError, KeyError):
+        return shape_of(evaluate_one(workspace, definition).grid(definition.name))
+    return 0, 0
 
 
 def require_known(
-    workspace: Workspace, lineages: Lineages, definition: Definition, instead: Sequence[Roles] = ()
+    workspace: Workspace, definition: Definition, instead: Sequence[Roles] = ()
 ) -> None:
     """An error proposes `instead`, or else to take the model as it is before the statement."""
     backwards = (workspace.definitions[k] for k in reversed(range(definition.index)))
     earlier = (x for x in backwards if x.kind == Kind.ASSIGNS and not x.is_conditional)
-    before = instead or ({"sys": str(workspace.line(x))} for x in islice(earlier, 1))
+    before = instead or ({"sys": str(x.line)} for x in islice(earlier, 1))
     if definition.doubt:
-        raise Unsettled(f"{workspace.source.place(definition.offset)}: {definition.doubt}", before)
-    if called := lineages[definition].unknown_call:
+        raise Unsettled(f"{definition.place}: {definition.doubt}", before)
+    if called := definition.lineage.unknown_call:
         raise Unsettled(
             f"{workspace.source.place(called.offset)}: the model depends on {called.text}(...), "
             f"which is neither defined nor a function that is evaluated; write out the value of "
@@ -74,9 +90,7 @@ def _declarations(workspace: Workspace, needed: Sequence[Definition]) -> list[St
     """A script's symbols count where the model uses them. Those of a plain file always do."""
     if workspace.is_plain:
         statements = [step.tokens for step in workspace.steps if step.kind == Kind.DECLARES]
-        has_variable = any(
-            token.text == "tf" for definition in needed for token in definition.tokens
-        )
+        has_variable = any("tf" in definition.words for definition in needed)
         unused = [step.tokens for step in workspace.steps if variable_call(step.tokens)]
         return statements + unused[: not has_variable]
     declared = [x for x in needed if x.kind == Kind.DECLARES]

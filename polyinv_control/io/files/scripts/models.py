@@ -1,34 +1,29 @@
 """The model that a chosen system, or a chosen set of names, of a script stands for."""
 
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ....algebra.matrices.exact_matrix import ExactMatrix
 from ....algebra.unification import domain_of, is_polynomial
-from ....aliases import Array, Shape
-from ....caching import cached_property
-from ....errors import InputError, PolyinvError, muted, warn
-from ...language.context import Cell, Dialect, Lti, Value
+from ....aliases import Array
+from ....errors import InputError, warn
+from ...language.context import Cell, Lti, Value
 from ...language.grids import is_scalar, shape_of
 from ...language.matlab_systems import as_grid, construct, has_delays
-from ...language.script import Program, Script
+from ...language.script import Script
 from ...language.statements import LABEL_SETTINGS, TIME_SETTINGS, read_labels
 from ..delay_fields import delay_key, with_delay_fields
 from ..meaning import Contents, interpret
 from ..request import Reading, Request, Roles, Unsettled, as_argument, labelled
 from ..roles import NOTHING, Form, is_role
-from .evaluation import evaluate, program_of
-from .lineage import Lineages
+from .definitions import Definition, ancestry, descendants
+from .evaluation import evaluate, evaluate_one, measure, program_of
 from .sampling_time import sampling_time
 from .steps import Kind
-from .symbol_roles import is_state_space
-from .uses import Uses
-from .workspace import Definition, Workspace, ancestry, descendants
+from .workspace import Workspace
 
 _SETTINGS = (*TIME_SETTINGS, *LABEL_SETTINGS)
 _MEASURED_STRAYS = 8
@@ -39,19 +34,9 @@ class Builder:
     """Builds the models of one script."""
 
     workspace: Workspace
-    lineages: Lineages
     request: Request
-    dialect: Dialect
     may_guess: bool
     """Whether an undefined name that is no usual variable may be taken for the variable."""
-
-    @cached_property
-    def uses(self) -> Uses:
-        return Uses(self.workspace)
-
-    def program(self, needed: Sequence[Definition]) -> Program:
-        """The statements of these definitions."""
-        return program_of(self.workspace, self.lineages, needed, self.dialect)
 
     def system(self, definition: Definition, cell: int | None = None) -> Reading:
         """The value of one definition, or of one of its cells: a system, or else a matrix."""
@@ -70,7 +55,7 @@ class Builder:
             else:
                 grids = {"G": as_grid(script.context, value)}
         self._settle_time(script, needed, at, None)
-        fractions = self.uses.denominators
+        fractions = self.workspace.uses.denominators
         self._ask_about_earlier_values(
             {name: x for name, x in definition.parents.items() if x.previous in fractions.values()},
             needed,
@@ -88,7 +73,7 @@ class Builder:
             matrices.__getitem__,
             lambda _: matrices["G"],
             script.variable,
-            self._labels(at) if self.workspace.is_plain else {},
+            self._labels(at),
         )
         model, how = interpret(contents, Form(roles, (next(iter(roles)),)), roles)
         if isinstance(value, Lti):
@@ -98,7 +83,7 @@ class Builder:
         if not (self.workspace.is_plain and name in ("", "G")):
             how = (
                 f"{how.removesuffix(' G').removesuffix(' A')}{',' * has_states} "
-                f"{f'{name} ' * bool(name)}in line {self.workspace.line(definition)}"
+                f"{f'{name} ' * bool(name)}in line {definition.line}"
             )
         return Reading(model, how + self._skipped(needed))
 
@@ -150,14 +135,14 @@ class Builder:
             {
                 **{name: shape_of(grid) for name, grid in grids.items()},
                 **{
-                    name: self.shape(state[name]) if k < _MEASURED_STRAYS else (0, 0)
+                    name: measure(self.workspace, state[name]) if k < _MEASURED_STRAYS else (0, 0)
                     for k, name in enumerate(strays)
                 },
             },
             matrix,
             quotient,
             script.variable,
-            self._labels(at) if self.workspace.is_plain else {},
+            self._labels(at),
             ingredients,
             strays,
         )
@@ -166,51 +151,24 @@ class Builder:
         model = with_delay_fields(model, {key: self._numbers(x) for key, x in delays.items()})
         return Reading(model, how + self._skipped([*needed, *delays.values()]))
 
-    def shape(self, definition: Definition) -> Shape:
-        """That of a value which only a message needs; (0, 0) if it cannot be evaluated."""
-        with muted(), suppress(PolyinvError, KeyError):
-            return shape_of(evaluate(self.program(ancestry([definition]))).grid(definition.name))
-        return 0, 0
-
     def _numbers(self, definition: Definition) -> Array:
-        script = evaluate(self.program(ancestry([definition])))
+        script = evaluate_one(self.workspace, definition)
         matrix = script.matrix(script.grid(definition.name), definition.name)
         if not isinstance(matrix, ExactMatrix) or matrix.degree > 0:
             raise self.workspace.source.error(definition.offset, "a delay must be a number")
         return np.asarray(matrix.coefficients()[0])
 
     def _evaluated(self, needed: Sequence[Definition], form: Form | None = None) -> Script:
-        program = self.program(needed)
-        try:
-            script = (
-                evaluate(program)
-                if form is None
-                else evaluate(program, partial(is_state_space, form))
-            )
-        except InputError as error:
-            if "undefined name" not in (cause := str(error).partition(" or pass parameters=")[0]):
-                raise
-            if (unknown := self.workspace.unknown_before(needed[-1].index)) is None:
-                raise InputError(cause) from None
-            raise InputError(
-                f"{cause}. Line {self.workspace.line(unknown)} may define it, but other files are "
-                f"not read"
-            ) from None
+        script = evaluate(program_of(self.workspace, needed), form)
         if not self.may_guess or not self.workspace.is_plain:
             script.refuse_guessed_variable()
         return script
 
     def _settle_time(
-        self,
-        script: Script,
-        needed: Sequence[Definition],
-        at: int,
-        form: Form | None,
+        self, script: Script, needed: Sequence[Definition], at: int, form: Form | None
     ) -> None:
         if (dt := self.request.dt) is None:
-            dt = sampling_time(
-                self.workspace, self.lineages, self.uses, script, needed, at, self.program, form
-            )
+            dt = sampling_time(self.workspace, script, needed, at, form)
             self._ask_about_misspelt_settings(at)
         script.context.dt = dt
 
@@ -222,7 +180,7 @@ class Builder:
                 )
                 if is_misspelt and not definition.readers:
                     warn(
-                        f"line {self.workspace.line(definition)}: {name} is not used; the "
+                        f"line {definition.line}: {name} is not used; the "
                         f"settings are dt, inputs, outputs and name",
                         UserWarning,
                     )
@@ -234,24 +192,24 @@ class Builder:
         roles, A = dict(form.roles), state.get(form.anchor)
         for role in sorted(roles.keys() & {"C", "D", "E"} - {*(stated or ())}):
             definition = state[roles[role]]
-            own = self.lineages[definition]
             is_result = all(
-                self.lineages[x].is_opaque and x.kind == Kind.ASSIGNS for x in definition.history()
+                x.lineage.is_opaque and x.kind == Kind.ASSIGNS for x in definition.history()
             )
-            words = {token.text for token in definition.tokens}
-            if role == "C" and not (is_result and words & {"ctrb", "obsv"}):
+            if role == "C" and not (is_result and definition.words & {"ctrb", "obsv"}):
                 continue
             if is_result and A in ancestry([definition]):
-                is_known = own.is_design or bool(words & {"eig", "ctrb", "obsv"})
+                is_known = definition.lineage.is_design or bool(
+                    definition.words & {"eig", "ctrb", "obsv"}
+                )
                 doubt = f"is computed from {form.anchor} by a statement that is skipped"
-            elif A and form.left == ("A",) and definition in self.uses.drivers[A]:
+            elif A and form.left == ("A",) and definition in self.workspace.uses.drivers[A]:
                 is_known, doubt = False, "multiplies a disturbance in the state equation"
             else:
                 continue
             if stated is None and not is_known:
                 hint = as_argument(form.renamed | {role: NOTHING})
                 warn(
-                    f"line {self.workspace.line(definition)}: {roles[role]} {doubt}, so it was "
+                    f"line {definition.line}: {roles[role]} {doubt}, so it was "
                     f"left out of the model. Settle this with {hint}",
                     UserWarning,
                 )
@@ -265,7 +223,7 @@ class Builder:
         inside = set(needed)
         for name, definition in own.items() if self.request.names is None else ():
             earlier = definition.previous
-            while earlier is not None and self.lineages[earlier].is_matrix:
+            while earlier is not None and earlier.lineage.is_matrix:
                 outside = [x for x in earlier.readers if x not in inside and x.name != name]
                 is_loop = (
                     name == "A"
@@ -273,10 +231,10 @@ class Builder:
                     and earlier in inside
                 )
                 if outside or is_loop:
-                    line = self.workspace.line(outside[0] if outside else own["B"])
+                    line = (outside[0] if outside else own["B"]).line
                     warn(
                         f"{name} has another value in line {line}; that of line "
-                        f"{self.workspace.line(definition)} was taken. "
+                        f"{definition.line} was taken. "
                         f"For the model as it is in a line, pass {as_argument({'sys': str(line)})}",
                         UserWarning,
                     )
@@ -300,19 +258,16 @@ class Builder:
             name
             for name, x in state.items()
             if x not in related
-            and (not x.readers or (name[:1] in missing and self.lineages[x].is_matrix))
+            and (not x.readers or (name[:1] in missing and x.lineage.is_matrix))
             and x.kind == Kind.ASSIGNS
             and name not in _SETTINGS
-            and (self.lineages[x].is_matrix or is_role(name.upper()))
+            and (x.lineage.is_matrix or is_role(name.upper()))
         ]
 
     def _labels(self, at: int) -> dict[str, Any]:
-        found = (self.workspace.look_up(name, at) for name in LABEL_SETTINGS)
-        return {
-            x.name: read_labels(self.workspace.source, x.tokens)
-            for x in found
-            if x and not x.readers
-        }
+        """Those that a plain file states, and does not use as values."""
+        found = (self.workspace.look_up(x, at) for x in LABEL_SETTINGS if self.workspace.is_plain)
+        return {x.name: read_labels(x.source, x.tokens) for x in found if x and not x.readers}
 
     def _skipped(self, needed: Sequence[Definition]) -> str:
         workspace = self.workspace

@@ -8,9 +8,9 @@ from ..meaning import fits
 from ..plant_choice import is_design_name
 from ..request import Roles
 from ..roles import Form, other_forms, short_fractions, usual_forms
-from .lineage import Lineage, Lineages
-from .models import Builder
-from .workspace import Definition, Workspace, ancestry, descendants
+from .definitions import Definition, Lineage, ancestry, descendants
+from .evaluation import measure
+from .workspace import Workspace
 
 _FAMILIES = 100  # each takes a pass over the script later
 _CALLS = (
@@ -27,11 +27,14 @@ class Matrices:
     form: Form
     state: Mapping[str, Definition]
     at: int
-    lineage: Lineage
-    """That of its first matrix."""
 
     def __getitem__(self, role: str) -> Definition | None:
         return self.state.get(self.form.roles.get(role, ""))
+
+    @property
+    def lineage(self) -> Lineage:
+        """That of its first matrix."""
+        return self.state[self.form.anchor].lineage
 
     @property
     def left(self) -> list[Definition]:
@@ -55,10 +58,9 @@ class Matrices:
         return self.form.left[0] == "num" and is_design_name(self.form.title)
 
 
-def named_matrices(builder: Builder, at: int) -> list[Matrices]:
+def named_matrices(workspace: Workspace, at: int) -> list[Matrices]:
     """The forms that the names make just before this index, less those that are only steps."""
-    workspace, lineages = builder.workspace, builder.lineages
-    found = _without_designs(workspace, lineages, _all_forms(builder, at))
+    found = _without_designs(workspace, _all_forms(workspace, at))
     usual = [x for x in found if x.form.is_usual]
     ingredients = {own for x in usual for own in ancestry(x.left) if own not in x.left}
     kept = [x for x in usual if x.left[0] not in ingredients or x.is_state_space]
@@ -71,33 +73,33 @@ def named_matrices(builder: Builder, at: int) -> list[Matrices]:
         for x in found
         if not x.form.is_usual
         and x.left[0] not in derived
-        and (x.form.prefix or any(lineages[own].is_matrix for own in x.left))
+        and (x.form.prefix or any(own.lineage.is_matrix for own in x.left))
     ]
     return list(dict.fromkeys([*kept[:1], *complete, *others]))
 
 
-def form_of_f_and_g(builder: Builder, state: Mapping[str, Definition]) -> Form | None:
+def form_of_f_and_g(workspace: Workspace, state: Mapping[str, Definition]) -> Form | None:
     """Some textbooks write x' = F x + G u and y = H x + J u. That G is no transfer matrix."""
     roles = {role: name for role, name in zip("ABCD", "FGHJ", strict=True) if name in state}
     if not {"A", "B"} <= roles.keys() or state["F"] in ancestry([state["G"]]):
         return None
-    shapes = {name: builder.shape(state[name]) for name in roles.values()}
+    shapes = {name: measure(workspace, state[name]) for name in roles.values()}
     if not fits(shapes, Form(roles, ("A",))) or "C" not in roles:
         roles = {"A": "F", "B": "G"}
     elif shapes.get("J") != (shapes["H"][0], shapes["G"][1]):
         roles.pop("D", None)
     form = Form(roles, ("A",))
-    is_constant = not any(builder.lineages[state[name]].is_after_system for name in roles.values())
+    is_constant = not any(state[name].lineage.is_after_system for name in roles.values())
     return form if is_constant and shapes["F"][0] > 1 and fits(shapes, form) else None
 
 
-def _all_forms(builder: Builder, at: int) -> list[Matrices]:
-    state, lineages = builder.workspace.values(at), builder.lineages
-    names = {x: own for x, own in state.items() if not lineages[own].is_variable}
+def _all_forms(workspace: Workspace, at: int) -> list[Matrices]:
+    state = workspace.values(at)
+    names = {x: own for x, own in state.items() if not own.lineage.is_variable}
 
     def is_fraction(form: Form) -> bool:
         parts = [state[name] for name in form.roles.values()]
-        return lineages[parts[1]].is_matrix and all(map(_is_used_as_polynomial, parts))
+        return parts[1].lineage.is_matrix and all(map(_is_used_as_polynomial, parts))
 
     forms = [
         *(x for x in usual_forms(names) if x.left != ("G",)),
@@ -107,16 +109,16 @@ def _all_forms(builder: Builder, at: int) -> list[Matrices]:
     arrays = {
         name: x
         for name, x in names.items()
-        if lineages[x].is_matrix and not lineages[x].is_after_system
+        if x.lineage.is_matrix and not x.lineage.is_after_system
     }
-    by_use = {x.anchor: x for x in islice(_forms_by_use(builder, arrays), _FAMILIES)}
+    by_use = {x.anchor: x for x in islice(_forms_by_use(workspace, arrays), _FAMILIES)}
     forms = [_completed(x, by_use.pop(x.anchor, x).roles, arrays) for x in forms]
     forms += by_use.values()
     if not forms:
-        forms += islice(_fractions_by_use(builder, names), _FAMILIES)
+        forms += islice(_fractions_by_use(workspace, names), _FAMILIES)
     if "A" not in names and {"B", "C"} <= arrays.keys():
         forms += islice(_with_usual_borders(forms, arrays, names), _FAMILIES)
-    return [Matrices(form, state, at, lineages[state[form.anchor]]) for form in forms]
+    return [Matrices(form, state, at) for form in forms]
 
 
 def _completed(form: Form, by_use: Roles, arrays: Mapping[str, Definition]) -> Form:
@@ -129,9 +131,9 @@ def _completed(form: Form, by_use: Roles, arrays: Mapping[str, Definition]) -> F
     return form._replace(roles={"A": form.anchor, **found, **form.roles})
 
 
-def _forms_by_use(builder: Builder, arrays: Mapping[str, Definition]) -> Iterator[Form]:
+def _forms_by_use(workspace: Workspace, arrays: Mapping[str, Definition]) -> Iterator[Form]:
     """As lqr(F, G, Q, R) shows them. Beside an F or a Phi, the output matrix is called H."""
-    for A, partners in builder.uses.partners.items():
+    for A, partners in workspace.uses.partners.items():
         roles = {role: x.name for role, x in {"A": A, **partners}.items()}
         if A.name in ("F", "Phi") and "H" in arrays and "H" not in roles.values():
             roles.setdefault("C", "H")
@@ -140,11 +142,10 @@ def _forms_by_use(builder: Builder, arrays: Mapping[str, Definition]) -> Iterato
             yield Form(roles, ("A",))
 
 
-def _fractions_by_use(builder: Builder, names: Mapping[str, Definition]) -> Iterator[Form]:
+def _fractions_by_use(workspace: Workspace, names: Mapping[str, Definition]) -> Iterator[Form]:
     """As step(num, den) shows them."""
-    for pair in builder.uses.denominators.items():
-        own = [builder.lineages[x] for x in pair]
-        is_numbers = not any(x.is_after_system for x in own) and own[1].is_matrix
+    for pair in workspace.uses.denominators.items():
+        is_numbers = not any(x.lineage.is_after_system for x in pair) and pair[1].lineage.is_matrix
         if is_numbers and all(names.get(x.name) is x for x in pair):
             yield Form({"num": pair[0].name, "den": pair[1].name}, ("num", "den"))
 
@@ -161,12 +162,10 @@ def _with_usual_borders(
 
 
 def _is_used_as_polynomial(definition: Definition) -> bool:
-    return any(token.text in _TAKING_POLYNOMIALS for x in definition.readers for token in x.tokens)
+    return any(x.words & _TAKING_POLYNOMIALS for x in definition.readers)
 
 
-def _without_designs(
-    workspace: Workspace, lineages: Lineages, found: list[Matrices]
-) -> list[Matrices]:
+def _without_designs(workspace: Workspace, found: list[Matrices]) -> list[Matrices]:
     """Less what comes from a system, or from the polynomials of a controller."""
     loops = descendants({x.left[0] for x in found if x.is_controller}, workspace.definitions)
-    return [x for x in found if not any(own in loops or lineages[own].is_design for own in x.left)]
+    return [x for x in found if not any(own in loops or own.lineage.is_design for own in x.left)]

@@ -3,8 +3,7 @@
 from ...language.tokens import calls
 from ..plant_choice import PLANT, USUAL_MATRICES, is_design_name, rank_of
 from ..roles import Form
-from .lineage import Lineages
-from .workspace import Definition
+from .definitions import Definition
 
 # Behind a plain name, a model that depends on a condition or on what is skipped comes second.
 _LESS_SURE = 0.5
@@ -15,15 +14,15 @@ _CONTROLLED = USUAL_MATRICES + 0.75
 _FAMILY = NO_NAME - 0.25
 
 
-def rank_of_system(definition: Definition, lineages: Lineages) -> float:
+def rank_of_system(definition: Definition) -> float:
     """Less is surer, as for `rank_of`."""
     rank: float = rank_of(definition.name)
-    connections = [x for x in definition.readers if lineages[x].is_system]
+    connections = [x for x in definition.readers if x.lineage.is_system]
     is_sensor = bool(connections) and all(_feeds_back(x, definition) for x in connections)
-    own = lineages[definition]
+    own = definition.lineage
     if rank > PLANT and (is_sensor or (own.is_polynomial and not own.is_matrix)):
         rank = NO_NAME + 1
-    elif any(_is_controller(part, lineages) for x in connections for part in lineages[x].parts):
+    elif any(_is_controller(part) for x in connections for part in x.lineage.parts):
         rank = min(rank, _CONTROLLED)
     return rank + _LESS_SURE * (definition.is_conditional or own.is_opaque)
 
@@ -36,13 +35,17 @@ def rank_of_form(form: Form) -> float:
     return rank + _LESS_SURE * (not form.is_complete)
 
 
-def _is_controller(definition: Definition, lineages: Lineages) -> bool:
-    return is_design_name(definition.name) and not lineages[definition].parts
+def _is_controller(definition: Definition) -> bool:
+    return is_design_name(definition.name) and not definition.lineage.parts
 
 
 def _feeds_back(connection: Definition, system: Definition) -> bool:
     """Whether the statement has it only in the return path of feedback, where a sensor stands."""
-    tokens = connection.tokens
-    paths = [path for _, arguments in calls(tokens, ["feedback"]) for path in arguments[1:2]]
-    alone = sum([token.text for token in path] == [system.name] for path in paths)
-    return alone == sum(token.text == system.name for token in tokens)
+    alone = second_arguments(connection, "feedback").count([system.name])
+    return alone == sum(token.text == system.name for token in connection.tokens)
+
+
+def second_arguments(statement: Definition, *functions: str) -> list[list[str]]:
+    """The words of the second argument in each call of these functions."""
+    found = calls(statement.tokens, functions)
+    return [[token.text for token in own] for _, arguments in found for own in arguments[1:2]]

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterator
 from enum import Enum, auto
-from itertools import accumulate
 from pathlib import PurePath
 from typing import NamedTuple
 
 from ...language.statements import CLOSER, assignment_sign, is_declaration, targets
-from ...language.tokens import Source, Statement, Token, closing, depth_change, split_arguments
+from ...language.tokens import Source, Statement, Token, closing, outermost, split_arguments
 
 LOOPS = ("for", "parfor", "while", "do")
 UNREAD = ("function", "classdef", "arguments")
@@ -67,12 +66,10 @@ def steps_of(source: Source) -> Iterator[Step]:
             kind = Kind.OPENS if tokens[start].text in OPENERS else Kind.BRANCHES
             yield Step(kind, [tokens[start], tokens[-1]])
             start += 1
-        depths = accumulate(map(depth_change, tokens), initial=0)
         ends = [
             k
-            for k, (token, depth) in enumerate(zip(tokens, depths, strict=False))
-            if not depth
-            and CLOSER.fullmatch(token.text)
+            for k in outermost(tokens)
+            if CLOSER.fullmatch(tokens[k].text)
             and (k == start or tokens[k + 1].kind == "end")
             and _is_keyword(tokens, k)
         ]
@@ -117,10 +114,7 @@ def _steps(source: Source, tokens: Statement) -> Iterator[Step]:
         is_unparsed = (
             not own and tokens[0].kind == "name" and tokens[1].kind in ("(", "{", "[", ".", "fault")
         )
-        depths = accumulate(map(depth_change, tokens))
-        if is_unparsed and any(
-            x.kind == "=" and not depth for x, depth in zip(tokens, depths, strict=True)
-        ):
+        if is_unparsed and any(tokens[k].kind == "=" for k in outermost(tokens)):
             hidden.append(tokens[0])  # as in p.(field) = 1
         if hidden or not own:
             yield Step(Kind.SPOILS if hidden else Kind.OTHER, tokens, tuple(hidden))

@@ -30,10 +30,8 @@ def is_state_space(form: Form, script: Script) -> bool:
     diagonal = [row[k][0] for k, row in enumerate(ratios) if k < len(row)]
     own = [entry for entry in diagonal if entry.degree() > 0]
     if max(degrees) <= 0:
-        is_variable, is_doubtful = (
-            script.variable.is_usual,
-            script.variable.is_usual and not script.declared,
-        )
+        is_variable = script.variable.is_usual
+        is_doubtful = is_variable and not script.declared
     elif min(degrees) > 0:
         is_variable = not own or any(max(x.coeffs()) > 0 or (x[0] and x.degree() > 1) for x in own)
         is_doubtful = not is_variable and all(entry[0] for entry in own)
@@ -44,9 +42,8 @@ def is_state_space(form: Form, script: Script) -> bool:
         )
     name = script.symbol
     if not (is_variable or script.declared or is_doubtful):
-        offset = script.offsets[form.anchor]
-        raise script.source.error(
-            offset,
+        raise script.undefined(
+            script.offsets[form.anchor],
             f"undefined name: {name}. Define it ({name} = 2.5), or declare it as a parameter "
             f"(syms s {name}) or as the variable ({name} = tf('s'))",
         )

@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from ...language.statements import assignment_sign
-from ...language.tokens import Statement, Token, calls, closing, depth_change
-from .workspace import Definition, Workspace
+from ...language.tokens import Statement, Token, calls, closing, split_at
+from .definitions import Definition
 
 # The roles of the first arguments of MATLAB's functions on state space; - is any other.
 _SIGNATURES = {
@@ -30,7 +30,7 @@ _FUNCTIONS = _OF_FRACTIONS | _SIGNATURES.keys()
 class Uses:
     """Each mapping is by the definition that is used as a state matrix, or as a numerator."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, definitions: list[Definition]) -> None:
         self.partners: dict[Definition, dict[str, Definition]] = defaultdict(dict)
         """The matrices that stand beside it, by their roles."""
         self.drivers: dict[Definition, list[Definition]] = defaultdict(list)
@@ -39,7 +39,7 @@ class Uses:
         self.as_discrete: dict[Definition, Definition] = {}
         """The first statement that uses it so."""
         self.as_continuous: set[Definition] = set()
-        own = {id(x.tokens): x for x in workspace.definitions if x.parents}.values()
+        own = {id(x.tokens): x for x in definitions if x.parents}.values()
         sums = {x: _terms(x.tokens) for x in own}
         # For x = next + ..., the pair of these names, and how many terms there are.
         self._updates = {
@@ -86,17 +86,8 @@ class Uses:
 
 def _terms(tokens: Statement) -> list[list[Token]]:
     """Those of the right side of an assignment."""
-    if (sign := assignment_sign(tokens)) is None:
-        return []
-    terms: list[list[Token]] = [[]]
-    depth = 0
-    for token in tokens[sign + 1 : -1]:
-        if not depth and token.kind in ("+", "-"):
-            terms.append([])
-        else:
-            terms[-1].append(token)
-        depth += depth_change(token)
-    return terms
+    sign = assignment_sign(tokens)
+    return [] if sign is None else split_at(tokens[sign + 1 : -1], "+", "-")
 
 
 def _is_one_name(tokens: list[Token]) -> bool:

@@ -1,60 +1,37 @@
 """For each mention of a name in a script, the statement that gave it its value."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 from itertools import pairwise
 
 from .... import limits
+from ....caching import cached_property
 from ....errors import LimitError, PolyinvError
+from ...language.context import Dialect
 from ...language.functions import FUNCTIONS
 from ...language.grammar import is_imaginary_suffix
 from ...language.matlab_systems import CONSTRUCTORS
 from ...language.statements import ASSIGNED_TO_NOTHING, assignment_sign, targets, variable_call
-from ...language.tokens import Source, Statement, Token, closing
+from ...language.tokens import Source, Statement, Token, calls, closing
 from ...language.undefined import is_mention
 from ..roles import is_role
+from .definitions import Definition
+from .lineage import trace
 from .local_functions import local_functions
 from .steps import COMMANDS, LOOPS, UNREAD, Kind, Step, steps_of
 from .structs import by_fields, flattened
+from .uses import Uses
 
 _BEFORE_RETURN = 1000  # definitions; all of them would take quadratic time
+_OF_MATLAB = CONSTRUCTORS.keys() - {"tf"}
 _BINARY = ("+", "-", "*", "/", ".*", "./", "^")
-
-
-@dataclass(eq=False)
-class Definition:
-    """One value of a name. A statement that assigns nothing has the empty name."""
-
-    name: str
-    tokens: Statement
-    index: int
-    parents: dict[str, "Definition"] = field(default_factory=dict)
-    kind: Kind = Kind.ASSIGNS
-    doubt: str = ""
-    """Why the value is not known, if it is not."""
-    is_conditional: bool = False
-    previous: "Definition | None" = None
-    """The value that this one replaces."""
-    readers: list["Definition"] = field(default_factory=list)
-
-    @property
-    def offset(self) -> int:
-        return self.tokens[0].offset
-
-    def history(self) -> Iterator["Definition"]:
-        """This value of the name, and all earlier ones."""
-        own: Definition | None = self
-        while own is not None:
-            yield own
-            own = own.previous
 
 
 class Workspace:
     """The history of every name."""
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self, source: Source, dialect: Dialect = Dialect.TEXT) -> None:
+        self.source, self._dialect = source, dialect
         self.steps = list(steps_of(source))
         self.definitions: list[Definition] = []
         self.faults: list[PolyinvError] = []
@@ -63,21 +40,21 @@ class Workspace:
         self._fields: dict[str, dict[str, None]] = {}  # of each struct, in order
         self._clearings: list[Definition] = []
         self._unknowns: list[Definition] = []  # statements that may have changed any name
-        self.is_plain = all(
-            step.kind in (Kind.ASSIGNS, Kind.DECLARES) for step in self.steps[:-1]
-        ) and not any(
-            token.text in CONSTRUCTORS.keys() - {"tf"}
-            and after.kind == "("
-            and token.kind == "name"
-            for step in self.steps
-            for token, after in pairwise(step.tokens)
-        )
+        pairs = (pair for step in self.steps for pair in pairwise(step.tokens))
+        self._operands = {x.text for x, after in pairs if x.kind == "name" and after.kind != "("}
+        is_list = all(step.kind in (Kind.ASSIGNS, Kind.DECLARES) for step in self.steps[:-1])
+        self.is_plain = is_list and not any(any(calls(x.tokens, _OF_MATLAB)) for x in self.steps)
         """Whether it is a list of assignments in the text language, and not a MATLAB script."""
         self._follow_steps()
 
-    def line(self, definition: Definition) -> int:
-        """Where the statement begins."""
-        return self.source.line(definition.offset)
+    @property
+    def dialect(self) -> Dialect:
+        """Anything more than a list of assignments is read as MATLAB would read it."""
+        return self._dialect if self.is_plain else Dialect.SCRIPT
+
+    @cached_property
+    def uses(self) -> Uses:
+        return Uses(self.definitions)
 
     def look_up(self, name: str, before: int) -> Definition | None:
         """The value that a name has just before the definition of this index."""
@@ -94,9 +71,10 @@ class Workspace:
         is_symbol = found.kind == Kind.DECLARES or variable_call(found.tokens)
         if unknown and unknown.index > found.index and not is_symbol:
             doubt = f"this statement is skipped, but it could change {name}"
-            return Definition(
-                name, unknown.tokens, unknown.index, {}, Kind.SPOILS, doubt, previous=found
+            own = Definition(
+                self.source, name, unknown.tokens, unknown.index, {}, Kind.SPOILS, doubt
             )
+            return trace(replace(own, previous=found), self._operands)
         return found
 
     def state(self, before: int) -> dict[str, Definition]:
@@ -121,6 +99,16 @@ class Workspace:
     def unknown_before(self, index: int) -> Definition | None:
         """A statement that may have defined a name which is missing here."""
         return next((x for x in reversed(self._unknowns) if x.index < index), None)
+
+    def part(self, whole: Definition, tokens: Statement) -> Definition:
+        """An expression inside a statement, as a value with no name."""
+        own = Definition(self.source, "", tokens, whole.index, kind=Kind.OTHER)
+        own.parents = {name: x for name, x in whole.parents.items() if name in own.words}
+        own.is_conditional = whole.is_conditional
+        return trace(own, self._operands)
+
+    def _now(self, name: str) -> Definition | None:
+        return self.look_up(name, len(self.definitions))
 
     def _follow_steps(self) -> None:
         changes = _changes_in_blocks(self.source, self.steps)
@@ -206,7 +194,7 @@ class Workspace:
                 self._add(x.text, tokens, Kind.DECLARES) for x in tokens[1:] if x.kind == "name"
             ]
         is_lone = step.kind == Kind.OTHER and len(tokens) == 2 and first.kind == "name"
-        is_defined = self.look_up(tokens[0].text, len(self.definitions)) is not None
+        is_defined = self._now(tokens[0].text) is not None
         runs_script = (
             is_lone
             and not is_defined
@@ -227,7 +215,7 @@ class Workspace:
             [x.text for x in tokens[:2]] == ["set", "("]
             and len(tokens) > 5
             and tokens[3].kind == ","
-            and self.look_up(tokens[2].text, len(self.definitions))
+            and self._now(tokens[2].text)
         ):
             return self._assign(
                 [
@@ -293,10 +281,12 @@ class Workspace:
         if parents is None:
             parents = self._parents(tokens) if kind == Kind.OTHER else {}
         previous = self.look_up(name, index) if name else None
-        definition = Definition(name, tokens, index, parents, kind, doubt, previous=previous)
+        definition = Definition(
+            self.source, name, tokens, index, parents, kind, doubt, previous=previous
+        )
         for parent in parents.values():
             parent.readers.append(definition)
-        self.definitions.append(definition)
+        self.definitions.append(trace(definition, self._operands))
         if name:
             self._history.setdefault(name, []).append(definition)
             if "." in name:
@@ -315,15 +305,15 @@ class Workspace:
             for k in range(start, len(tokens))
             if is_mention(tokens, k) and (self.is_plain or not is_imaginary_suffix(tokens, k))
         }
-        found = ((name, self.look_up(name, len(self.definitions))) for name in sorted(names))
+        found = ((name, self._now(name)) for name in sorted(names))
         return {name: definition for name, definition in found if definition}
 
     def _flattened(self, tokens: Statement) -> Statement:
-        return flattened(tokens, lambda name: self.look_up(name, len(self.definitions)) is not None)
+        return flattened(tokens, lambda name: self._now(name) is not None)
 
     def _fields_of(self, name: str) -> list[str]:
         own = self._fields.get(name, ())
-        return [x for x in own if self.look_up(f"{name}.{x}", len(self.definitions))]
+        return [x for x in own if self._now(f"{name}.{x}")]
 
 
 def _changes_in_blocks(source: Source, steps: list[Step]) -> dict[int, list[Step]]:
@@ -345,23 +335,3 @@ def _changes_in_blocks(source: Source, steps: list[Step]) -> dict[int, list[Step
             for opening in blocks:
                 changes[opening].append(step)
     return changes
-
-
-def ancestry(definitions: Iterable[Definition]) -> list[Definition]:
-    """These and all that they are built from, in the order of the script."""
-    pending = list(definitions)
-    found = set(pending)
-    while pending:
-        new = set(pending.pop().parents.values()) - found
-        found |= new
-        pending += new
-    return sorted(found, key=lambda definition: (definition.index, definition.name))
-
-
-def descendants(origins: set[Definition], among: Iterable[Definition]) -> set[Definition]:
-    """All that are built from one of `origins`. In `among`, parents come first."""
-    found: set[Definition] = set()
-    for definition in among:
-        if any(parent in origins or parent in found for parent in definition.parents.values()):
-            found.add(definition)
-    return found
