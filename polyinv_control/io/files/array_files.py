@@ -19,8 +19,9 @@ from ...algebra.scalars.polynomials import integer_scale
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ...algebra.unification import parameters_of
 from ...aliases import Matrix
-from ...errors import InputError, PolyinvError, lacking_values, warn
+from ...errors import InputError, lacking_values, warn
 from ...systems.system import System
+from .decoding import as_input_error
 from .matlab.stored import Stored
 from .request import Model
 
@@ -30,21 +31,15 @@ _WIDEST_ENTRY_BYTES = 16
 _FLOAT_BITS = 53
 
 
+@as_input_error("cannot read this .npz file ({error}); it must hold plain arrays, not pickles")
 def npz_variables(data: bytes) -> dict[str, Stored]:
     """From the bytes of a .npz file; pickled objects are refused."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            for member in archive.infolist():
-                require_size(member.file_size // _WIDEST_ENTRY_BYTES, 1, member.filename)
-            limits.require_memory(2 * sum(x.file_size for x in archive.infolist()), "its arrays")
-        with np.load(io.BytesIO(data), allow_pickle=False) as stored:
-            return {name: Stored.of(np.asarray(stored[name])) for name in stored.files}
-    except PolyinvError:
-        raise
-    except Exception as error:
-        raise InputError(
-            f"cannot read this .npz file ({error}); it must hold plain arrays, not pickles"
-        ) from None
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for member in archive.infolist():
+            require_size(member.file_size // _WIDEST_ENTRY_BYTES, 1, member.filename)
+        limits.require_memory(2 * sum(x.file_size for x in archive.infolist()), "its arrays")
+    with np.load(io.BytesIO(data), allow_pickle=False) as stored:
+        return {name: Stored.of(np.asarray(stored[name])) for name in stored.files}
 
 
 def write_mat(model: Model) -> bytes:

@@ -1,8 +1,10 @@
-"""Bytes into text, however an editor saved them."""
+"""Bytes into text, however an editor saved them; and the error for a damaged file."""
 
 import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from ...errors import InputError
+from ...errors import InputError, PolyinvError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,3 +36,14 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
         if chosen is not None:
             raise InputError(f"not a text file in {chosen}: {error}") from None
     return data.decode(GUESSED_CODE_PAGE, errors="replace"), True
+
+
+@contextmanager
+def as_input_error(message: str) -> Iterator[None]:
+    """A damaged file can raise nearly anything. The message may name the `error` and its `kind`."""
+    try:
+        yield
+    except PolyinvError:
+        raise
+    except Exception as error:
+        raise InputError(message.format(error=error, kind=type(error).__name__)) from None

@@ -143,21 +143,14 @@ def read_data(data: bytes, label: str, request: Request, encoding: str | None) -
 
 
 def _reader_of_text(text: str, suffix: str) -> Callable[[Request], Reading]:
-    def of_one_model(request: Request, read: Callable[[], Reading], what: str) -> Reading:
-        if request.names is not None:
-            raise InputError(f"{what}, so names= makes no sense")
-        return read()
-
     if is_octave_text(text):
         return partial(read_variables, octave_variables(text))
     if is_matrix_market(text) or suffix == ".mtx":
         return partial(read_variables, {"A": read_matrix_market(text)})
     if _JSON.match(text) or suffix == ".json":
-        return partial(
-            of_one_model, read=partial(read_json, text), what="a saved JSON file has fixed names"
-        )
+        return partial(_json, text)
     if (suffix in TABLE_SUFFIXES and not _ASSIGNS.search(text)) or is_table(text):
-        return partial(of_one_model, read=partial(_table, text), what="a table is one matrix")
+        return partial(_table, text)
     return partial(_text, text, suffix == ".m")
 
 
@@ -171,7 +164,13 @@ def _text(text: str, is_m_file: bool, request: Request) -> Reading:
     return Reading(model, how)
 
 
-def _table(text: str) -> Reading:
+def _json(text: str, request: Request) -> Reading:
+    request.refuse_names("a saved JSON file has fixed names")
+    return read_json(text)
+
+
+def _table(text: str, request: Request) -> Reading:
+    request.refuse_names("a table is one matrix")
     matrix, left_out = read_table(text)
     return Reading(matrix, f"a {describe(matrix.shape)} table{left_out}")
 

@@ -8,10 +8,9 @@ from functools import partial
 from typing import Any, cast
 
 import sympy
-from flint import fmpq_poly
 
 from ...algebra.dead_times import from_quasi
-from ...algebra.matrices.checking import entry_name, read_polynomial, require_size
+from ...algebra.matrices.checking import entry_name, require_size
 from ...algebra.matrices.exact_fraction import ExactFraction
 from ...algebra.matrices.exact_matrix import ExactMatrix, from_table
 from ...algebra.matrices.signals import read_unknowns
@@ -23,15 +22,7 @@ from ...errors import InputError, LimitError
 from ...systems.description import Description
 from ...systems.system import System, simplest
 from ..language.size import AS_NUMBERS, require_readable
-from .delay_records import delayed_record, read_delayed
-from .parametric_records import (
-    entry_record,
-    lag_record,
-    read_domain,
-    read_entry,
-    read_symbol,
-    symbol_record,
-)
+from . import records
 from .request import Model, Reading
 
 FORMAT = "polyinv-control"
@@ -61,27 +52,20 @@ _HEADER = (
     "outputs",
 )
 _SHAPE = re.compile(r'"shape":\s*\[\s*([0-9]{1,18}),\s*([0-9]{1,18})\s*\]')
-_HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9]{3}")
 
 
 def to_record(model: Model) -> dict[str, Any]:
     """The model as JSON's types."""
     parts: Any = model.model.parts if isinstance(model, System) else [model]
-    write: Callable[[Any], Any] = _coefficients
+    write: Callable[[Any], Any] = records.coefficients_record
     if isinstance(model, SymbolicMatrix) and not model.parameters:
-        record, parts, write = _header(model, "delay-matrix"), [model.quasi], delayed_record
+        record, parts, write = _header(model, "delay-matrix"), [model.quasi], records.delayed_record
     elif isinstance(parts[0], SymbolicMatrix):
         lags = tuple(sorted({lag for part in parts for lag in part.lags}))
-        domain = Domain(
-            model.variable,
-            parameters_of(model),
-            lags or domain_of(model).lags[: not parameters_of(model)],
-        )
-        record, parts, write = (
-            _formula_header(model, domain),
-            [x.in_domain(domain) for x in parts],
-            entry_record,
-        )
+        parameters = parameters_of(model)
+        domain = Domain(model.variable, parameters, lags or domain_of(model).lags[: not parameters])
+        record, write = _formula_header(model, domain), records.entry_record
+        parts = [x.in_domain(domain) for x in parts]
     elif isinstance(model, ExactFraction):
         record, parts = _header(model, "rational"), [model.least[0], from_table([[model.least[1]]])]
     else:
@@ -96,17 +80,13 @@ def to_record(model: Model) -> dict[str, Any]:
     return record
 
 
-def _coefficients(entry: fmpq_poly) -> list[str]:
-    return [str(value) for value in entry.coeffs()[::-1]]
-
-
 def _formula_header(model: Any, domain: Domain) -> dict[str, Any]:
     is_system = isinstance(model, System)
     kind = f"{'parametric' if domain.parameters else 'delay'}-{'pmd' if is_system else 'matrix'}"
     record = _header(model, kind)
-    record["parameters"] = list(map(symbol_record, domain.parameters))
+    record["parameters"] = list(map(records.symbol_record, domain.parameters))
     if domain.lags:
-        record.update(version=VERSION, lags=list(map(lag_record, domain.lags)))
+        record.update(version=VERSION, lags=list(map(records.lag_record, domain.lags)))
     record["transfer"] = model.is_fraction if is_system else model.is_transfer
     return record
 
@@ -155,18 +135,18 @@ def from_record(record: Any) -> Reading:
 def _model(record: dict[str, Any], kind: str, variable: Variable) -> Model:
     names = {key: record.get(key) for key in ("inputs", "outputs", "name")}
     if kind == "delay-matrix":
-        rows, _ = _table(record["G"], "G", partial(read_delayed, polynomial=_entry))
+        rows, _ = _table(record["G"], "G", records.read_delayed)
         return from_quasi(rows, variable).with_settings(**names)
     stands_for_transfer, parts = record.get("transfer", False), list[Any]()
     if not isinstance(stands_for_transfer, bool):
         raise InputError('"transfer" must be true or false')
     for name in _KINDS[kind][0]:
         if kind in _FORMULAS:
-            domain = read_domain(record["parameters"], record.get("lags", []), variable)
-            table = _table(record[name], name, partial(read_entry, domain=domain))
+            domain = records.read_domain(record["parameters"], record.get("lags", []), variable)
+            table = _table(record[name], name, partial(records.read_entry, domain=domain))
             parts.append(SymbolicMatrix.of(domain, *table))
         else:
-            rows, width = _table(record[name], name, _entry)
+            rows, width = _table(record[name], name, records.read_coefficients)
             parts.append(from_table(rows, variable, width))
     if kind == "polymatrix":
         return cast(ExactMatrix, parts[0])
@@ -215,19 +195,13 @@ def _checked_kind(record: Any) -> str:
 
 
 def _variable(record: dict[str, Any]) -> Variable:
-    symbol, dt = _symbol(record), record["dt"]
+    name, dt = record["variable"], record["dt"]
+    symbol = None if name is None else records.read_symbol(name, record.get("assumptions", {}))
     if symbol is None and dt is not None and record["kind"] != "polymatrix":
         return Variable.of_system(dt)
     if str(symbol) == "q" and dt is None:  # release 0.1.0 saved this, and q was no shift there
         return Variable(symbol)
     return Variable.named(symbol, dt)
-
-
-def _symbol(record: dict[str, Any]) -> sympy.Symbol | None:
-    name = record["variable"]
-    if name is None:
-        return None
-    return read_symbol(name, record.get("assumptions", {}))
 
 
 def _table(stored: Any, name: str, read: Callable[[Any, str], Any]) -> tuple[list[list[Any]], int]:
@@ -245,11 +219,3 @@ def _table(stored: Any, name: str, read: Callable[[Any, str], Any]) -> tuple[lis
             ]
             return table, width
     raise InputError(f'{name} must have a "shape", and "entries" of that shape')
-
-
-def _entry(coefficients: Any, place: str) -> fmpq_poly:
-    if not isinstance(coefficients, list) or any(type(c) not in (str, int) for c in coefficients):
-        raise InputError(f'{place} must be a list of numbers in quotes, such as ["1", "-2/3"]')
-    if any(_HUGE_EXPONENT.search(value) for value in coefficients if isinstance(value, str)):
-        raise LimitError(f"{place}: an exponent is beyond the limit of this format, 999")
-    return read_polynomial(coefficients, place)

@@ -35,6 +35,11 @@ class Request:
     names: Roles | None = None
     dt: Timebase = None
 
+    def refuse_names(self, reason: str) -> None:
+        """For a file that leaves nothing to choose."""
+        if self.names is not None:
+            raise InputError(f"{reason}, so names= makes no sense")
+
 
 class Unsettled(InputError):
     """The file could be read with `names=`, perhaps as in one of `proposals`."""

@@ -42,8 +42,7 @@ def read_text(text: str, request: Request, *, is_m_file: bool = False) -> Readin
     first = _first_line(text)
     untitled, title = (text, "") if "=" in first[1] else without_title(text)
     if _holds_equations(untitled):
-        if request.names is not None:
-            raise InputError("a file of equations has no matrices, so names= makes no sense")
+        request.refuse_names("a file of equations has no matrices")
         model, how = Reading(read_equations(untitled, dt=request.dt), "equations")
     else:
         text, title = without_title(text)

@@ -10,7 +10,7 @@ from ...algebra.matrices.exact_fraction import ExactFraction, as_fraction
 from ...algebra.matrices.exact_matrix import ExactMatrix, from_arrays
 from ...algebra.scalars.variable import Variable
 from ...aliases import Shape, Timebase
-from ...errors import InputError, warn
+from ...errors import InputError
 from ..language.statements import LABEL_SETTINGS, TIME_SETTINGS
 from .delay_fields import delay_key, with_delay_fields
 from .matlab.objects import read_object
@@ -18,7 +18,7 @@ from .matlab.stored import Stored
 from .matlab.values import Record, class_of, fields_of, fraction_of, period_of, texts_of
 from .meaning import Contents, fits, interpret, unsettled
 from .plant_choice import Candidate, choose, is_design_name, rank_of
-from .request import SETTLE_TIME, Reading, Request, Roles, ask_about_q
+from .request import SETTLE_TIME, Reading, Request, Roles, ask_about_q, ask_about_time
 from .roles import Form, other_forms, stated_form, usual_forms
 
 _SETTINGS = (*TIME_SETTINGS, *LABEL_SETTINGS, "variable")
@@ -34,11 +34,9 @@ def read_variables(stored: Mapping[str, Stored], request: Request) -> Reading:
     complete = [x for x in forms if x.is_complete and x.left != ("G",) and fits(file.shapes, x)]
     if complete:
         return file.read(complete[0])
-    file = _File({**stored, **dict(_fields(stored))}, request)
+    file = _File({**stored, **_fields(stored)}, request)
     candidates = list(file.candidates())
-    plants = [
-        x for x in candidates if not is_design_name(x.label.rpartition(".")[2].partition(",")[0])
-    ]
+    plants = [x for x in candidates if not is_design_name(_field(x.label).partition(",")[0])]
     if candidates:
         return choose(plants or candidates)
     if forms:
@@ -55,9 +53,7 @@ def read_variables(stored: Mapping[str, Stored], request: Request) -> Reading:
 
 def _as_stated(stored: Mapping[str, Stored], request: Request, names: Roles) -> Reading:
     roots = {name.partition(".")[0] for name in names.values()}
-    file = _File(
-        {**stored, **dict(_fields({x: stored[x] for x in roots & stored.keys()}))}, request
-    )
+    file = _File({**stored, **_fields({x: stored[x] for x in roots & stored.keys()})}, request)
     if (key := names.get("sys")) is None:
         if (form := stated_form(names, file.shapes)) is None:
             raise unsettled(file.shapes)
@@ -73,16 +69,18 @@ def _as_stated(stored: Mapping[str, Stored], request: Request, names: Roles) -> 
     return file.read(Form({"A": key}, ("A",)), {"A": key})
 
 
-def _fields(
-    stored: Mapping[str, Stored], depth: int = _DEEPEST_STRUCT
-) -> Iterator[tuple[str, Stored]]:
+def _field(name: str) -> str:
+    """The last part of a name such as data.plant.A."""
+    return name.rpartition(".")[2]
+
+
+def _fields(stored: Mapping[str, Stored], depth: int = _DEEPEST_STRUCT) -> dict[str, Stored]:
+    found: dict[str, Stored] = {}
     for name, own in stored.items():
         if own.kind == "struct" and depth:
-            fields = {
-                f"{name}.{key}": Stored.of(x) for key, x in (fields_of(own.value) or {}).items()
-            }
-            yield from fields.items()
-            yield from _fields(fields, depth - 1)
+            fields = {f"{name}.{k}": Stored.of(x) for k, x in (fields_of(own.value) or {}).items()}
+            found |= fields | _fields(fields, depth - 1)
+    return found
 
 
 class _File:
@@ -92,7 +90,7 @@ class _File:
 
     def _shape(self, name: str) -> Shape | None:
         """None for what can have no role. An empty D or E is MATLAB's zero or identity."""
-        own, field = self._stored[name], name.rpartition(".")[2]
+        own, field = self._stored[name], _field(name)
         is_coefficients = own.kind == "cell" and field.lower().startswith(("num", "den"))
         if (
             field in _SETTINGS
@@ -110,46 +108,29 @@ class _File:
 
     def candidates(self) -> Iterator[Candidate]:
         for name, own in self._stored.items():
+            pick, read = {"sys": name}, partial(self._system, name)
+            fields = fields_of(own.value) if own.kind == "struct" else None
             if own.kind == "system":
-                yield Candidate(
-                    name,
-                    {"sys": name},
-                    rank_of(name.rpartition(".")[2]),
-                    partial(self._system, name),
-                )
-            elif own.kind == "struct" and {"z", "p", "k"} <= {
-                x.lower() for x in fields_of(own.value) or ()
-            }:
-                yield Candidate(
-                    name, {"sys": name}, rank_of(name), partial(self._system, name, "zpk")
-                )
-        for form in other_forms(self.shapes):
-            is_constants = (
-                not form.prefix and form.left == ("A",) and self.shapes[form.anchor] == (1, 1)
-            )
-            if (
-                fits(self.shapes, form)
-                and not is_constants
-                and (form.is_complete or form.left[0] != "A")
-                and form.left != ("G",)
-            ):
-                whole = form.prefix[:-1]
-                is_whole = all(
-                    name.rpartition(".")[2].lower() == role.lower()
-                    for role, name in form.roles.items()
-                )
-                names = {"sys": whole} if whole and is_whole else form.roles
-                yield Candidate(
-                    names.get("sys", str(form)),
-                    names,
-                    rank_of(whole.rpartition(".")[2]) + 0.5,
-                    partial(self.read, form),
-                )
+                yield Candidate(name, pick, rank_of(_field(name)), read)
+            elif {"z", "p", "k"} <= {x.lower() for x in fields or ()}:
+                yield Candidate(name, pick, rank_of(name), read)
+        for form in filter(self._is_model, other_forms(self.shapes)):
+            whole = form.prefix[:-1]
+            is_whole = all(_field(x).lower() == role.lower() for role, x in form.roles.items())
+            names = {"sys": whole} if whole and is_whole else form.roles
+            rank = rank_of(_field(whole)) + 0.5
+            yield Candidate(names.get("sys", str(form)), names, rank, partial(self.read, form))
 
-    def _system(self, name: str, kind: str = "") -> Reading:
+    def _is_model(self, form: Form) -> bool:
+        if form.left == ("A",):  # scalars a, b, c are constants
+            is_constants = not form.prefix and self.shapes[form.anchor] == (1, 1)
+            return form.is_complete and not is_constants and fits(self.shapes, form)
+        return form.left != ("G",) and fits(self.shapes, form)
+
+    def _system(self, name: str) -> Reading:
         value = self._stored[name].value
-        if kind:
-            value = Record({"ts": np.zeros(1), **(fields_of(value) or {})}, kind)
+        if self._stored[name].kind == "struct":
+            value = Record({"ts": np.zeros(1), **(fields_of(value) or {})}, "zpk")
         return Reading(read_object(value), f"the {class_of(value)} object {name}")
 
     def read(self, form: Form, stated: Roles | None = None) -> Reading:
@@ -220,10 +201,6 @@ class _File:
             )
         for key, period in periods.items():
             if period and not form.prefix and self._has_others(form):
-                warn(
-                    f"{key} was taken as the sampling time, so the model is discrete. "
-                    f"{SETTLE_TIME}",
-                    UserWarning,
-                )
+                ask_about_time(f"{key} was taken as the sampling time, so the model is discrete")
             return period
         return None

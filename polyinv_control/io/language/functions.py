@@ -10,7 +10,16 @@ from flint import fmpq
 from ...algebra.scalars.elementary import ELEMENTARY, PI
 from ...errors import InputError
 from .context import Context, Value
-from .grids import Grid, GridCalculator, count_of, entries_of, number_of, shape_of, transposed
+from .grids import (
+    Grid,
+    GridCalculator,
+    count_of,
+    entries_of,
+    number_of,
+    shape_of,
+    transposed,
+    whole_number_of,
+)
 from .matlab_systems import CONSTRUCTORS, as_grid, construct
 from .polynomial_rows import OF_POLYNOMIALS
 from .terms import IMAGINARY_UNIT, NOTHING, UNIT, Term, number
@@ -106,9 +115,7 @@ def _size(_: GridCalculator, grid: Grid, axis: Grid | None = None) -> Value:
     sizes = [number(size) for size in shape_of(grid)]
     if axis is None:
         return [sizes]
-    return [
-        [[*sizes, UNIT][min(count_of(number(number_of(axis, "an axis")), "an axis", 1), 3) - 1]]
-    ]
+    return [[[*sizes, UNIT][min(whole_number_of(axis, "an axis", 1), 3) - 1]]]
 
 
 def _of_columns(combine: Callable[[GridCalculator, list[Term]], Term]) -> Callable[..., Grid]:
@@ -158,13 +165,9 @@ def _feedback(calculator: GridCalculator, G: Grid, K: Grid, sign: Grid | None = 
     return calculator.solve(calculator.subtract_grids(calculator.identity(len(G)), loop), G)
 
 
-def _inverse(calculator: GridCalculator, grid: Grid) -> Grid:
-    return calculator.solve(grid, calculator.identity(len(grid)))
-
-
 def _linspace(calculator: GridCalculator, first: Grid, last: Grid, count: Grid) -> Grid:
     low, high = number_of(first, "the start"), number_of(last, "the end")
-    length = count_of(number(number_of(count, "the count")), "the count", 2)
+    length = whole_number_of(count, "the count", 2)
     return _progression(calculator, low, (high - low) / (length - 1), length)
 
 
@@ -199,7 +202,7 @@ _OF_MATRICES: dict[str, Callable[..., Value]] = {
     "size": _size,
     "length": lambda _, grid: [[number(max(shape_of(grid)))]],
     "numel": lambda _, grid: [[number(math.prod(shape_of(grid)))]],
-    "inv": _inverse,
+    "inv": lambda calculator, grid: calculator.inverse(grid),
     "det": lambda calculator, grid: [[calculator.eliminate(grid, [[]] * len(grid))[0]]],
     "sum": _of_columns(lambda calculator, terms: calculator.total(terms)),
     "prod": _of_columns(lambda calculator, terms: reduce(calculator.multiply, terms, UNIT)),

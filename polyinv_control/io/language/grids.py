@@ -23,7 +23,7 @@ from ...algebra.scalars.variable import Variable
 from ...aliases import Shape
 from ...engines.long_work import announce
 from ...errors import InputError, SingularMatrixError
-from .terms import FROM_A_FILE, NOTHING, UNIT, Calculator, Term, term_bytes, whole_exponent
+from .terms import FROM_A_FILE, NOTHING, UNIT, Calculator, Term, number, term_bytes, whole_exponent
 
 Grid: TypeAlias = list[list[Term]]
 
@@ -136,13 +136,19 @@ class GridCalculator(Calculator):
         if is_scalar(grid):
             return [[self.power(grid[0][0], exponent)]]
         require_square(shape_of(grid), "a matrix that is raised to a power")
-        if (count := whole_exponent(exponent.constant())) < 0:
-            grid = self.solve(grid, self.identity(len(grid)))
-        return (
-            by_squaring(grid, abs(count), self.multiply_grids)
-            if count
-            else self.identity(len(grid))
+        if not (count := whole_exponent(exponent.constant())):
+            return self.identity(len(grid))
+        return by_squaring(
+            grid if count > 0 else self.inverse(grid), abs(count), self.multiply_grids
         )
+
+    def is_constant_grid(self, grid: Grid) -> bool:
+        """Whether every entry is free of the variable."""
+        return all(self.is_constant(term) for row in grid for term in row)
+
+    def inverse(self, grid: Grid) -> Grid:
+        """That of a square matrix."""
+        return self.solve(grid, self.identity(len(grid)))
 
     def solve(self, A: Grid, B: Grid) -> Grid:
         """A^-1 B. A scalar A divides every entry."""
@@ -237,6 +243,11 @@ def count_of(term: Term, what: str, least: int = 0) -> int:
     return int(value.p)
 
 
+def whole_number_of(grid: Grid, what: str, least: int = 0) -> int:
+    """`count_of` a scalar."""
+    return count_of(number(number_of(grid, what)), what, least)
+
+
 def require_real(grid: Grid, name: str, place: Callable[[int], str] | None) -> None:
     """Complex numbers may only be a step on the way."""
     for i, row in enumerate(grid):
@@ -287,9 +298,7 @@ def to_polymatrix(
     return from_table(table, variable)
 
 
-def to_rational(
-    grid: Grid, variable: Variable, name: str, place: Callable[[int], str] | None = None
-) -> ExactFraction:
+def to_rational(grid: Grid, variable: Variable, name: str) -> ExactFraction:
     """The grid as a fraction."""
     _require_room(grid, name, over_one_denominator=True)
     return from_ratios([[term.ratio() for term in row] for row in grid], variable)

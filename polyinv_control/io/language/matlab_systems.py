@@ -171,9 +171,7 @@ def construct(context: Context, function: str, arguments: Sequence[Value]) -> Va
         if variable in _BACKWARD and function in ("tf", "filt"):
             system = _fraction(context, data, system.dt, backward=True)
         if "G" in system.matrices:
-            if system.dt or not all(
-                map(context.calculator.is_constant, entries_of(system.matrices["G"]))
-            ):
+            if system.dt or not context.calculator.is_constant_grid(system.matrices["G"]):
                 context.note_system(system.dt)
             if not properties:
                 return system.matrices["G"]
@@ -184,20 +182,15 @@ def construct(context: Context, function: str, arguments: Sequence[Value]) -> Va
 
 
 def _period(context: Context, value: Value) -> float | bool:
-    period = (
-        nearest_float(number_of(grid, "a sampling time"))
-        if (grid := as_grid(context, value))
-        else -1
-    )
+    grid = as_grid(context, value)
+    period = nearest_float(number_of(grid, "a sampling time")) if grid else -1
     return True if period == -1 else period
 
 
 def _state_space(context: Context, data: list[Value], dt: Timebase) -> Lti:
     calculator = context.calculator
     A, B, C, D, E = [as_grid(context, x) for x in data] + [[]] * (5 - len(data))
-    if not all(
-        calculator.is_constant(term) for part in (A, B, C, D, E) for row in part for term in row
-    ):
+    if not all(map(calculator.is_constant_grid, (A, B, C, D, E))):
         raise InputError("the matrices of state space must be constant; declare parameters by syms")
     if not A:
         return Lti({"G": D}, dt)
@@ -247,10 +240,8 @@ def _factors(context: Context, data: list[Value], dt: Timebase) -> Lti:
 def _pid(context: Context, data: list[Value], dt: Timebase) -> Lti:
     if dt:
         raise InputError("a discrete pid is not evaluated")
-    calculator, terms = (
-        context.calculator,
-        [x for part in data for x in entries_of(as_grid(context, part))],
-    )
+    calculator = context.calculator
+    terms = [x for part in data for x in entries_of(as_grid(context, part))]
     if len(terms) != len(data):
         raise InputError("the gains of pid must be scalars")
     P, integral, D, lag = terms + [NOTHING] * (4 - len(terms))

@@ -9,7 +9,7 @@ from ...algebra.dead_times import HIGHEST_PADE, pade_coefficients
 from ...algebra.matrices.shapes import require_square
 from ...errors import InputError
 from .context import Value
-from .grids import Grid, GridCalculator, count_of, number_of, shape_of, transposed, vector_of
+from .grids import Grid, GridCalculator, number_of, shape_of, transposed, vector_of, whole_number_of
 from .terms import NOTHING, UNIT, Term, number
 
 
@@ -66,7 +66,7 @@ def _ss2tf(
     calculator: GridCalculator, A: Grid, B: Grid, C: Grid, D: Grid, which: Grid | None = None
 ) -> Value:
     """By det(sI - A + b c) = det(sI - A) (1 + c (sI - A)^-1 b)."""
-    k = count_of(number(number_of(which or [[UNIT]], "the input")), "the input", 1) - 1
+    k = whole_number_of(which or [[UNIT]], "the input", 1) - 1
     if k >= shape_of(B)[1] or shape_of(D) not in ((len(C), len(B[0])), (1, 1)):
         raise InputError("mismatched shapes in ss2tf")
     den, column, nums = _poly(calculator, A), [[row[k]] for row in B], []
@@ -94,7 +94,7 @@ def _tf2ss(calculator: GridCalculator, nums: Grid, den: Grid) -> Value:
 
 def _pade(_: GridCalculator, time: Grid, order: Grid) -> Value:
     delay = number_of(time, "the delay in pade")
-    count = count_of(number(number_of(order, "the order")), "the order")
+    count = whole_number_of(order, "the order")
     if delay < 0 or count > HIGHEST_PADE:
         raise InputError(
             f"pade takes a delay that is not negative, and an order up to {HIGHEST_PADE}"

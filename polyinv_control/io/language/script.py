@@ -319,7 +319,7 @@ class _Runner:
 
 def _hand_on(script: Script, scope: Scope) -> None:
     """Leave the text's named constants to later arguments."""
-    is_constant = script.context.calculator.is_constant
+    is_constant = script.context.calculator.is_constant_grid
     for name, grid in script.values.items():
         if name in scope.variables:
             cause = (
@@ -327,11 +327,7 @@ def _hand_on(script: Script, scope: Scope) -> None:
             )
             raise script.source.error(script.offsets[name], cause)
         scope.constants.pop(name, None)
-        if (
-            name != BARE
-            and isinstance(grid, list)
-            and all(is_constant(x) for row in grid for x in row)
-        ):
+        if name != BARE and isinstance(grid, list) and is_constant(grid):
             scope.constants[name] = grid
 
 

@@ -16,7 +16,7 @@ from ...algebra.symbolic.quotient import Quotient, by_powers, degree
 from ...algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix
 from ...errors import InputError, LimitError
 from .grids import Grid, GridCalculator, is_polynomial, require_real, to_polymatrix, to_rational
-from .terms import Term, number
+from .terms import Term, in_pairs, number
 
 _BITS_PER_TERM = 128  # its coefficient and its powers, besides the digits
 _BYTES_PER_ENTRY = 512  # two of FLINT's polynomials, and the objects around them
@@ -94,8 +94,9 @@ class SymbolicCalculator(GridCalculator):
             raise InputError(f"{name}: the matrix is empty")
         self._take_in(term for row in grid for term in row)
         if not (self.domain.parameters or self.domain.lags):
-            convert = to_rational if quotients and not is_polynomial(grid) else to_polymatrix
-            return convert(grid, variable, name, place)
+            if quotients and not is_polynomial(grid):
+                return to_rational(grid, variable, name)
+            return to_polymatrix(grid, variable, name, place)
         limits.require_memory(_BYTES_PER_ENTRY * sum(map(len, grid)), "the matrix")
         rows = [list(map(self._quotient, row)) for row in grid]
         matrix = SymbolicMatrix.of(self.domain.in_variable(variable), rows)
@@ -145,18 +146,15 @@ class SymbolicCalculator(GridCalculator):
         return self.term(self._quotient(term).at(s.reciprocal() if is_discrete else -s))
 
     def _real_total(self, terms: Sequence[Term]) -> Term:
-        """Add in pairs, so that a long sum takes about linear time."""
         if all(map(_is_plain, terms)):
             return super()._real_total(terms)
-        pending = self.quotients(terms)
-        while len(pending) > 1:
-            sums = []
-            for left, right in zip(pending[::2], pending[1::2], strict=False):
-                if left.den != right.den:
-                    self._afford(_length(left) * _length(right), _bits(left) + _bits(right))
-                sums.append(left + right)
-            pending = sums + pending[2 * len(sums) :]
-        return self.term(pending[0])
+
+        def add(left: Quotient, right: Quotient) -> Quotient:
+            if left.den != right.den:
+                self._afford(_length(left) * _length(right), _bits(left) + _bits(right))
+            return left + right
+
+        return self.term(in_pairs(add, self.quotients(terms)))
 
     def _real_product(self, left: Term, right: Term) -> Term:
         if _is_plain(left) and _is_plain(right):

@@ -1,8 +1,8 @@
 """Arithmetic on the rational functions that text and SymPy spell out, within the limits."""
 
 import time
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
 
 from flint import fmpq, fmpq_poly
 
@@ -13,6 +13,7 @@ from ...algebra.scalars.polynomials import ONE, ZERO, Ratio, X, by_squaring, low
 from ...engines.long_work import announce
 from ...errors import DivisionError, InputError, LimitError
 
+_Item = TypeVar("_Item")
 # Operations smaller than this are paid for by the length of the text itself.
 _FREE_BITS = 2**16
 # A term that holds less than this is paid for by its place in a matrix.
@@ -204,10 +205,7 @@ class Calculator:
     def _real_total(self, terms: Sequence[Term]) -> Term:
         """Add the terms, joining neighbours in degree first."""
         pending = sorted((term for term in terms if term.num), key=lambda term: term.shift)
-        while len(pending) > 1:
-            sums = [self._add(a, b) for a, b in zip(pending[::2], pending[1::2], strict=False)]
-            pending = sums + pending[2 * len(sums) :]
-        return pending[0] if pending else NOTHING
+        return in_pairs(self._add, pending) if pending else NOTHING
 
     def _real_product(self, left: Term, right: Term) -> Term:
         shift = left.shift + right.shift
@@ -242,6 +240,14 @@ class Calculator:
             return right if left is ONE else left
         self.charge(degree + shift, degree + 1, _bits(left) + _bits(right))
         return left * right
+
+
+def in_pairs(add: Callable[[_Item, _Item], _Item], items: list[_Item]) -> _Item:
+    """The sum by pairs of neighbours, so that a long one takes about linear time."""
+    while len(items) > 1:
+        sums = list(map(add, items[::2], items[1::2]))
+        items = sums + items[2 * len(sums) :]
+    return items[0]
 
 
 def complex_constant(term: Term) -> Complex | None:

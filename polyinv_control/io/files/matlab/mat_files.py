@@ -17,7 +17,8 @@ import scipy.sparse
 from .... import limits
 from ....algebra.matrices.checking import require_size
 from ....engines.locks import IMPORTS
-from ....errors import InputError, MissingExtraError, PolyinvError
+from ....errors import InputError, MissingExtraError
+from ..decoding import as_input_error
 from . import elements
 from .hdf5 import check_heaps, check_nodes, numbers_of_node, shape_of_node
 from .objects import SYSTEM_CLASSES
@@ -25,6 +26,7 @@ from .stored import Kind, Stored
 from .values import fields_of
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
+_MARKS_OF_7_3 = (b"\x00\x02IM", b"\x02\x00MI")  # the version, in either byte order
 _KINDS: dict[Any, Kind] = {
     **dict.fromkeys(
         (*elements.NUMBERS, elements.SPARSE, "double", "single", "logical", "sparse"), "numbers"
@@ -44,25 +46,18 @@ def mat_variables(data: bytes) -> dict[str, Stored]:
     if data.startswith(b"Octave-1-"):
         raise InputError("this is Octave's own binary format; load it there, and save it with -v7")
     with _as_damage():
-        if data.startswith((b"MATLAB 7.3", _HDF5)) or data[124:128] in (
-            b"\x00\x02IM",
-            b"\x02\x00MI",
-        ):
+        if data.startswith((b"MATLAB 7.3", _HDF5)) or data[124:128] in _MARKS_OF_7_3:
             return _version_7_3(data)
         return _version_4(data) if 0 in data[:4] else _version_5(data)
 
 
 @contextmanager
 def _as_damage() -> Iterator[None]:
-    try:
-        with IMPORTS, warnings.catch_warnings():  # two threads would leave these filters set
-            warnings.simplefilter("ignore")
-            warnings.filterwarnings("error", "Unreadable variable")  # which is only a warning there
-            yield
-    except PolyinvError:
-        raise
-    except Exception as error:  # a damaged file can raise nearly anything
-        raise InputError(f"cannot read this .mat file ({error}); it may be damaged") from None
+    damage = as_input_error("cannot read this .mat file ({error}); it may be damaged")
+    with damage, IMPORTS, warnings.catch_warnings():  # two threads would leave these filters set
+        warnings.simplefilter("ignore")
+        warnings.filterwarnings("error", "Unreadable variable")  # which is only a warning there
+        yield
 
 
 def _guarded(load: Callable[..., Any], *arguments: Any) -> Any:

@@ -11,9 +11,10 @@ from ....algebra.scalars.numbers import read_number
 from ....algebra.scalars.polynomials import Ratio, lowest_terms
 from ....algebra.scalars.variable import Variable
 from ....algebra.unification import pencil
-from ....errors import InputError, PolyinvError
+from ....errors import InputError
 from ....systems.system import System
 from ...adapters.other_libraries import with_roots
+from ..decoding import as_input_error
 from ..delay_fields import delay_key, with_delay_fields
 from ..request import Model, labelled
 from .values import cells_of, class_of, fields_of, fraction_of, period_of, texts_of
@@ -31,7 +32,10 @@ _LABELS = {
 def read_object(value: Any) -> Model:
     """The system, with its labels, its sampling time and its delays."""
     own = _flattened(value)
-    try:
+    with as_input_error(
+        f"this {class_of(value)} object is not one plain system "
+        "({kind}: {error}); save its matrices, from ssdata or tfdata"
+    ):
         dt = period_of(_first(own, "ts", "tsam"), "the sampling time")
         # Octave marks a static gain, which goes with any time base, by -2.
         variable = Variable.of_system(None if dt == -2 else dt)
@@ -42,13 +46,6 @@ def read_object(value: Any) -> Model:
             key: texts_of(_first(own, *names, default=np.array([])), key)
             for key, names in _LABELS.items()
         }
-    except PolyinvError:
-        raise
-    except (KeyError, ValueError, TypeError, IndexError, AttributeError) as error:
-        raise InputError(
-            f"this {class_of(value)} object is not one plain system ({type(error).__name__}: "
-            f"{error}); save its matrices, from ssdata or tfdata"
-        ) from None
     delays = {key: x for name, x in own.items() if (key := delay_key(f".{name}", "."))}
     return labelled(with_delay_fields(model, delays), texts)
 
@@ -97,11 +94,8 @@ def _transfer_function(fields: dict[str, Any], variable: Variable) -> ExactFract
 
 
 def _zeros_and_poles(fields: dict[str, Any], variable: Variable) -> ExactFraction:
-    zeros, poles, gains = (
-        cells_of(fields["z"], "z"),
-        cells_of(fields["p"], "p"),
-        np.atleast_2d(fields["k"]),
-    )
+    zeros, poles = (cells_of(fields[name], name) for name in "zp")
+    gains = np.atleast_2d(fields["k"])
     ratios: list[list[Ratio]] = [[] for _ in gains]
     for i, j in np.ndindex(gains.shape):
         num = with_roots(zeros[i, j]) * read_number(gains[i, j])

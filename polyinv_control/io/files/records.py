@@ -1,20 +1,26 @@
-"""The parameters and the matrices of JSON format versions 2 and 3; docs/saving.md describes it."""
+"""The symbols and the entries of the JSON format; docs/saving.md describes it."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import sympy
-from flint import fmpz, fmpz_mpoly
+from flint import fmpq_poly, fmpz, fmpz_mpoly
 
 from ... import limits
+from ...algebra.matrices.checking import read_polynomial
 from ...algebra.scalars.numbers import read_number
 from ...algebra.scalars.variable import Variable
 from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.lags import Lag
+from ...algebra.symbolic.quasi import DelayedRatio, Quasi
 from ...algebra.symbolic.quotient import Quotient
 from ...errors import InputError, LimitError
 
+_Part = TypeVar("_Part")
+_HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9]{3}")
 _INTEGER = re.compile(r"-?[0-9]+")
 
 
@@ -73,12 +79,16 @@ def entry_record(entry: Quotient) -> list[list[list[Any]]]:
 
 def read_entry(stored: Any, place: str, domain: Domain) -> Quotient:
     """One entry, which need not be in lowest terms."""
+    return Quotient.of(*_fraction(stored, place, partial(_polynomial, domain=domain)))
+
+
+def _fraction(stored: Any, place: str, read: Callable[[Any, str], _Part]) -> tuple[_Part, _Part]:
     if not isinstance(stored, list) or len(stored) != 2:
         raise InputError(f"{place} must be a list of a numerator and a denominator")
-    num, den = (_polynomial(part, place, domain) for part in stored)
-    if not den:
+    num, den = (read(part, place) for part in stored)
+    if not (den.terms if isinstance(den, Quasi) else den):
         raise InputError(f"{place} has a denominator of zero")
-    return Quotient.of(num, den)
+    return num, den
 
 
 def _polynomial(stored: Any, place: str, domain: Domain) -> fmpz_mpoly:
@@ -100,3 +110,38 @@ def _polynomial(stored: Any, place: str, domain: Domain) -> fmpz_mpoly:
                     "and no powers may be listed twice"
                 )
     return domain.context.from_dict(terms)
+
+
+def coefficients_record(entry: fmpq_poly) -> list[str]:
+    """Highest power first."""
+    return [str(value) for value in entry.coeffs()[::-1]]
+
+
+def read_coefficients(coefficients: Any, place: str) -> fmpq_poly:
+    """One polynomial in the variable."""
+    if not isinstance(coefficients, list) or any(type(c) not in (str, int) for c in coefficients):
+        raise InputError(f'{place} must be a list of numbers in quotes, such as ["1", "-2/3"]')
+    if any(_HUGE_EXPONENT.search(value) for value in coefficients if isinstance(value, str)):
+        raise LimitError(f"{place}: an exponent is beyond the limit of this format, 999")
+    return read_polynomial(coefficients, place)
+
+
+def delayed_record(entry: DelayedRatio) -> list[list[list[Any]]]:
+    """For the numerator and the denominator, each delay beside its coefficients."""
+    return [
+        [[str(time), coefficients_record(x)] for time, x in part.terms.items()] for part in entry
+    ]
+
+
+def read_delayed(stored: Any, place: str) -> DelayedRatio:
+    """One entry of a matrix with dead times."""
+    return DelayedRatio(*_fraction(stored, place, _quasi))
+
+
+def _quasi(terms: Any, place: str) -> Quasi:
+    if not isinstance(terms, list) or not all(isinstance(x, list) and len(x) == 2 for x in terms):
+        raise InputError(f"{place}: each term must be a delay and a list of coefficients")
+    found = {read_coefficients([time], place)[0]: read_coefficients(x, place) for time, x in terms}
+    if len(found) < len(terms):
+        raise InputError(f"{place}: a delay is listed twice")
+    return Quasi(found)
