@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...errors import PolyinvError, warn
 from .context import Cell, Context, Dialect, Value
-from .grids import Grid, shape_of
+from .grids import EMPTY, Grid, shape_of
 from .matlab_systems import as_grid
 from .tokens import Source, Token
 
@@ -30,7 +30,9 @@ def assemble(
 ) -> Value:
     """The matrix; or, from texts, their concatenation or their list."""
     elements = [element for row in rows for element in row]
-    if elements and all(isinstance(element.value, str) for element in elements):
+    if not elements:
+        return EMPTY
+    if all(isinstance(element.value, str) for element in elements):
         if len(rows) == 1 and source.text[elements[0].first.offset] == "'":
             return "".join(str(element.value) for element in elements)
         return Cell([[element.value for element in elements]])

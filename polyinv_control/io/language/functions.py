@@ -16,6 +16,7 @@ from .grids import (
     count_of,
     entries_of,
     number_of,
+    require_known_size,
     shape_of,
     transposed,
     whole_number_of,
@@ -110,8 +111,7 @@ def _reshape(_: GridCalculator, grid: Grid, first: Grid, second: Grid | None = N
 
 
 def _size(_: GridCalculator, grid: Grid, axis: Grid | None = None) -> Value:
-    if not all(shape_of(grid)):  # 0×3 and 3×0 are both kept as []
-        raise InputError("the size of an empty matrix is not kept; write the number itself")
+    require_known_size(grid)
     sizes = [number(size) for size in shape_of(grid)]
     if axis is None:
         return [sizes]
@@ -120,6 +120,7 @@ def _size(_: GridCalculator, grid: Grid, axis: Grid | None = None) -> Value:
 
 def _of_columns(combine: Callable[[GridCalculator, list[Term]], Term]) -> Callable[..., Grid]:
     def function(calculator: GridCalculator, grid: Grid) -> Grid:
+        require_known_size(grid)
         columns = transposed(grid) if len(grid) > 1 else [entries_of(grid)]
         return [[combine(calculator, column) for column in columns]]
 

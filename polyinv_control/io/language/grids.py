@@ -26,6 +26,8 @@ from ...errors import InputError, SingularMatrixError
 from .terms import FROM_A_FILE, NOTHING, UNIT, Calculator, Term, number, term_bytes, whole_exponent
 
 Grid: TypeAlias = list[list[Term]]
+EMPTY: Grid = []
+"""What [] spells, which is 0×0. Any other empty grid has lost its size: it may be 0×3 or 3×0."""
 
 _TERM_BITS = 2**9  # what one entry costs to make, in the calculator's units
 # The fixed cost of a product of entries, in the same units; it makes several terms on the way.
@@ -212,6 +214,14 @@ class GridCalculator(Calculator):
     def above(self, grids: Sequence[Grid]) -> Grid:
         """Blocks one above the other; empty ones are left out."""
         return transposed(self.beside(list(map(transposed, grids))))
+
+
+def require_known_size(grid: Grid) -> None:
+    """For an operation whose result depends on the size of an empty matrix."""
+    if not all(shape_of(grid)) and grid is not EMPTY:
+        raise InputError(
+            "the size of an empty matrix is not kept; start from [], or write the result itself"
+        )
 
 
 def entries_of(grid: Grid) -> list[Term]:

@@ -7,7 +7,7 @@ from ...algebra.matrices.shapes import describe
 from ...aliases import Shape
 from ...errors import InputError
 from .context import Cell, Context, Value, kind_of
-from .grids import Grid, count_of, entries_of, shape_of, transposed
+from .grids import Grid, count_of, entries_of, require_known_size, shape_of, transposed
 from .matlab_systems import as_grid, delays_of, field_of, is_unused_property, with_property
 from .terms import NOTHING
 
@@ -72,6 +72,9 @@ def changed(context: Context, value: Value, subscripts: Sequence[Subscript], new
     table, grid = as_grid(context, value), as_grid(context, new)
     if not grid:
         return _without(table, first.indices)
+    # Whole rows or columns bring their own length, as in A(end + 1, :) = [1 2 3].
+    if len(first.indices) == 2 and (None not in first.indices or shape_of(grid) == (1, 1)):
+        require_known_size(table)
     return _stored(context, table, first.indices, grid, NOTHING)
 
 

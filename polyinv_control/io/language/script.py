@@ -15,7 +15,7 @@ from ...errors import InputError, PolyinvError, lacking_values, placed
 from .context import Context, Dialect, Value
 from .functions import FUNCTIONS
 from .grammar import Parser
-from .grids import Grid, is_scalar, number_of
+from .grids import EMPTY, Grid, is_scalar, number_of
 from .matlab_systems import CONSTRUCTORS, as_grid
 from .mentions import Mentions
 from .pasted import in_text_language
@@ -266,7 +266,7 @@ class _Runner:
             self._assign(first, parser(sign + 1).value())
         else:
             script.used.add(first.text)
-            self._assign(first, parser(1).assigned_to_part(script.values.get(first.text, [])))
+            self._assign(first, parser(1).assigned_to_part(script.values.get(first.text, EMPTY)))
         if first.text == _PERIOD:
             script.values[_PERIOD] = script.values[_PERIOD] or [[UNIT.negated()]]
             script.take_period(_PERIOD)

@@ -160,3 +160,31 @@ def test_pasted_output_that_has_lost_something():
         pc.polymatrix("A =\n 1.0e+05 *\n 0.0000 2.0000\n")
     with pytest.raises(pc.PolyinvError, match="no option"):
         pc.polymatrix("Matrix(2, 2, [[1, 2], [0, 3]], shape = symmetric)")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sum(zeros(0, 3))",
+        "prod(zeros(3, 0))",
+        "a = zeros(0, 3); a(1, end + 1) = 5; a",
+        "a = zeros(0, 3); a(end + 1, :) = 5; a",
+        "a = zeros(0, 3); a(1, 1) = 5; a",
+    ],
+)
+def test_what_needs_the_lost_size_of_an_empty_matrix_is_refused(text):
+    with pytest.raises(pc.PolyinvError, match="size of an empty matrix"):
+        pc.polymatrix(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("[sum([]), prod([])]", "[0, 1]"),
+        ("a = []; a(end + 1, 2) = 5; a", "[0, 5]"),
+        ("a = zeros(1, 0); a(end + 1) = 5; a", "5"),
+        ("a = zeros(0, 2); a(end + 1, :) = [1 2]; a", "[1, 2]"),
+    ],
+)
+def test_an_empty_matrix_can_grow(text, expected):
+    assert pc.polymatrix(text) == pc.polymatrix(expected)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
 from ....aliases import Timebase
@@ -37,7 +36,6 @@ def sampling_time(
     # A Ts that comes from analysing a system is a settling time.
     named = [x for x in found if x and x.tokens[0].text != "syms" and not x.lineage.is_after_system]
 
-    value = partial(_period, workspace)
     fields = (workspace.look_up(prefix + name, at) for name in TIME_SETTINGS if prefix)
     if own_periods := [x for x in fields if x and x not in needed]:
         return _agreed(workspace, own_periods)
@@ -51,9 +49,20 @@ def sampling_time(
         named = [
             x for x in named if x.name == "dt" and is_plain and not x.readers and not is_declared
         ]
-        if named and context.has_unsampled_call and not script.symbol and value(named[0]):
+        if (
+            named
+            and context.has_unsampled_call
+            and not script.symbol
+            and _period(workspace, named[0])
+        ):
             _ask(named[0], "was taken as the sampling time of tf, unlike in MATLAB")
-        return value(named[0]) if named else 0 if context.has_unsampled_call else context.dt
+        return (
+            _period(workspace, named[0])
+            if named
+            else 0
+            if context.has_unsampled_call
+            else context.dt
+        )
     anchor = workspace.look_up(form.anchor, at) if form and script.symbol is None else None
     use = uses.as_discrete.get(anchor) if anchor and anchor not in uses.as_continuous else None
     taken = []
@@ -72,8 +81,8 @@ def sampling_time(
             taken.append(definition)
         is_clear = is_taken and (
             (is_dt and is_plain and not definition.readers)
-            or value(definition) is True
-            or not value(definition)
+            or _period(workspace, definition) is True
+            or not _period(workspace, definition)
         )
         if not is_clear:
             verb, kind = ("was", "discrete") if is_taken else ("was not", "continuous")
