@@ -14,7 +14,6 @@ from sympy.core.cache import clear_cache
 from sympy.polys.matrices import DomainMatrix
 
 import polyinv_control as pc
-from polyinv_control.models.value import unwrap
 
 s = sympy.Symbol("s")
 SYMPY_SECONDS = 10  # after these it is stopped
@@ -124,6 +123,9 @@ def row(name: str) -> list[str]:
     ours, G = timed(clear_cache, lambda _: pc.rational(pc.pmd(A, B, C)), 5)
     point = {symbol: k + 2 for k, symbol in enumerate(G.parameters)}
     require(G.subs(point) == pc.rational(pc.pmd(A.subs(point), B, C)), name)
+    # Not imported above, since releases.py reads this file with older packages too.
+    from polyinv_control.models.value import unwrap
+
     terms, theirs = len(unwrap(G).rows[0][0].den), sympy_seconds(A)
     cells = [name, f"{A.rows}, {len(G.parameters)}", f"{terms:,}", duration(ours)]
     cells.append(f"{duration(theirs)} ({theirs / ours:.0f}×)" if theirs else "stopped")
