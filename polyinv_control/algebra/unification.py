@@ -37,12 +37,13 @@ def narrowed(x: AnyMatrix) -> Any:
     """As numbers, if no parameter and no dead time is left. A transfer matrix stays a fraction."""
     if not isinstance(x, SymbolicMatrix):
         return x
+    x = x.collected()
     if x.domain.lags:
         if x.variable.is_discrete:
             raise InputError(
                 "exp(-τs) is for continuous time; in discrete time write z^-k, or pass delay="
             )
-        x = x.in_variable(x.variable.with_timebase(0)).collected()
+        x = x.in_variable(x.variable.with_timebase(0))
         return x if x.parameters else x.labelled(x.signals)
     if x.parameters:
         return x

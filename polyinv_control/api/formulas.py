@@ -131,6 +131,11 @@ def stable_range(x: SystemLike) -> list[tuple[float, float]]:
             'stable_range needs one parameter, but has none; declare it, as in parameters="K". '
             "For a numeric system, use analyze()"
         )
+    if any(part.functions for part in (model.model.parts if given.has_states else [model])):
+        raise InputError(
+            "stable_range needs a model that is rational in its parameter; give the function a "
+            "name of its own, or use stability_conditions()"
+        )
     intervals = stable_intervals(model := without_delays(model, "stable_range"))
     ask_about_zeros(model)
     warn_of_noise_in_range(model, intervals)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import Any, Self, cast
 
 import numpy as np
 import sympy
 
 from ..algebra.dead_times import before_delays, pade
+from ..algebra.symbolic.calculus import Calculus
 from ..algebra.symbolic.symbolic_matrix import lifted
 from ..algebra.unification import parameters_of
 from ..errors import InputError, InputTypeError
@@ -129,8 +129,9 @@ class WithParameters(Model):
         if self.parameters and name not in G.domain.indices:
             known = ", ".join(map(str, self.parameters))
             raise InputError(f"there is no parameter {name}; the parameters are {known}")
-        derivative = partial(G.domain.derivative, name=name)
-        return cast(Model, wrap(G.map(derivative if self.parameters else G.domain.zero.__mul__)))
+        return cast(
+            Model, wrap(Calculus(G.domain).derivative(G, name) if self.parameters else G - G)
+        )
 
 
 class WithDelays(Model):

@@ -173,6 +173,8 @@ def simplest(x: Any) -> Any:
         )
     if x.model.is_numeric:
         return x
+    if x.domain.functions:
+        x = replace(x, model=x.model.map(SymbolicMatrix.collected))
     model = x.model.in_domain(settled(x.domain, x.parameters))
     if x.domain.lags:
         return replace(x, model=model.in_variable(narrowed(model.A).variable))

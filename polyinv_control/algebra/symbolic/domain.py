@@ -1,4 +1,4 @@
-"""What the coefficients of a model are: its variable, its parameters and its dead times."""
+"""What the coefficients of a model are: variable, parameters, their functions, and dead times."""
 
 import math
 from collections import defaultdict
@@ -9,23 +9,26 @@ import sympy
 from flint import fmpq, fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from ...caching import cached_property
-from ...errors import InputError, LimitError, SingularMatrixError
+from ...errors import InputError, LimitError
 from ..scalars.variable import Variable
+from .functions import Function
 from .lags import Base, Lag, Time, merged
-from .quotient import Quotient, composed
+from .quotient import Quotient
 
 _MOST_LAGS = 100
 # FLINT's polynomials know only the names of their generators.
 _LAGS_BY_NAME: dict[str, Lag] = {}
+_FUNCTIONS_BY_NAME: dict[str, Function] = {}
 
 
 @dataclass(frozen=True)
 class Domain:
-    """The generators of its polynomials are the variable, the parameters and the lags, in order."""
+    """Its generators are the variable, parameters, functions and lags, in order."""
 
     variable: Variable
     parameters: tuple[sympy.Symbol, ...] = ()
     lags: tuple[Lag, ...] = ()
+    functions: tuple[Function, ...] = ()
     cancelled: tuple[fmpz_mpoly, ...] = field(default=(), compare=False)
     """The modes that connections have left out, and whose stability the values will decide."""
 
@@ -47,9 +50,23 @@ class Domain:
         if self is other or (self == other and not other.cancelled):
             return self
         domain = Domain.of(self.variable.merge(other.variable), self.parameters + other.parameters)
-        return domain.with_lags(self.lags + other.lags).with_cancelled(
-            self.cancelled + other.cancelled
-        )
+        domain = domain.with_lags(self.lags + other.lags)
+        domain = domain.with_functions(self.functions + other.functions)
+        return domain.with_cancelled(self.cancelled + other.cancelled)
+
+    def holding(self, entry: Quotient) -> "Domain":
+        """One that has the functions and the lags of the domain that an entry is from."""
+        if entry.num.context() is self.context:
+            return self
+        names = entry.num.context().names()
+        functions = (_FUNCTIONS_BY_NAME[x] for x in names if x in _FUNCTIONS_BY_NAME)
+        return self.with_functions(functions).with_lags(_lags_of(entry))
+
+    def with_functions(self, functions: Iterable[Function]) -> "Domain":
+        """One in which these are generators too."""
+        every = {*self.functions, *(x for own in functions for x in (own, *own.inner))}
+        is_same = len(every) == len(self.functions)
+        return self if is_same else replace(self, functions=tuple(sorted(every)))
 
     def in_variable(self, variable: Variable) -> "Domain":
         """The same polynomials, with another name or time base for the variable."""
@@ -74,8 +91,10 @@ class Domain:
         # FLINT matches generators by their names, and takes only ASCII for them.
         names = (f"p{symbol.name.encode().hex()}" for symbol in self.parameters)
         lags = {f"d{repr(lag).encode().hex()}": lag for lag in self.lags}
+        functions = {f"f{own.text.encode().hex()}": own for own in self.functions}
         _LAGS_BY_NAME.update(lags)
-        return fmpz_mpoly_ctx.get(("s", *names, *lags), "lex")
+        _FUNCTIONS_BY_NAME.update(functions)
+        return fmpz_mpoly_ctx.get(("s", *names, *functions, *lags), "lex")
 
     @cached_property
     def indices(self) -> dict[str, int]:
@@ -85,12 +104,26 @@ class Domain:
     @cached_property
     def lag_indices(self) -> dict[int, Lag]:
         """Each lag, by its generator."""
-        return dict(enumerate(self.lags, len(self.parameters) + 1))
+        return dict(enumerate(self.lags, len(self.symbols) + 1))
+
+    @cached_property
+    def function_indices(self) -> dict[int, Function]:
+        """Each function, by its generator."""
+        return dict(enumerate(self.functions, len(self.parameters) + 1))
 
     @property
-    def has_related_lags(self) -> bool:
-        """Whether one delay can be written in two ways, so that lags cannot vary freely."""
-        return len({lag.base for lag in self.lags}) < len(self.lags)
+    def symbols(self) -> tuple[sympy.Symbol | Function, ...]:
+        """The generators that do not depend on the variable."""
+        return *self.parameters, *self.functions
+
+    @property
+    def has_relations(self) -> bool:
+        """Whether a formula can be written in two ways, so that generators cannot vary freely."""
+        return bool(self.functions) or len({lag.base for lag in self.lags}) < len(self.lags)
+
+    def function(self, function: Function) -> Quotient:
+        """One of its own."""
+        return self.generator(len(self.parameters) + 1 + self.functions.index(function))
 
     @cached_property
     def zero(self) -> Quotient:
@@ -101,7 +134,7 @@ class Domain:
         return Quotient.of(self.context.constant(1))
 
     def generator(self, index: int = 0) -> Quotient:
-        """The variable, a parameter or a lag."""
+        """The variable, or that of another index."""
         return Quotient.of(self.context.gen(index))
 
     def number(self, value: fmpq) -> Quotient:
@@ -112,7 +145,7 @@ class Domain:
         """A polynomial in the variable alone."""
         if not polynomial:
             return self.zero
-        rest = (0,) * (len(self.parameters) + len(self.lags))
+        rest = (0,) * (self.context.nvars() - 1)
         terms = {(k, *rest): value for k, value in enumerate(polynomial.numer().coeffs()) if value}
         return Quotient(self.context.from_dict(terms), self.context.constant(polynomial.denom()))
 
@@ -122,14 +155,14 @@ class Domain:
             return entry
         if not entry:
             return self.zero
-        if set(lags_of(entry)) <= set(self.lags):
+        if set(_lags_of(entry)) <= set(self.lags):
             return Quotient(*(x.project_to_context(self.context) for x in (entry.num, entry.den)))
         own = dict(zip(self.context.names(), map(Quotient.of, self.context.gens()), strict=True))
         for name in entry.num.context().names():
             if (lag := _LAGS_BY_NAME.get(name)) and self._power_for(lag.base, lag.unit):
                 own[name] = self.delay({lag.base: lag.unit})
         images = [own.get(name, self.one) for name in entry.num.context().names()]
-        return composed(entry.num, images) / composed(entry.den, images)
+        return entry.composed(images)
 
     def delay(self, time: Time) -> Quotient:
         """exp(-time s), for a domain that has its lags."""
@@ -171,7 +204,8 @@ class Domain:
 
     def read_time(self, length: Quotient, *, may_advance: bool = False) -> Time:
         """The inverse of `length`, for a formula that is free of the variable."""
-        if len(length.den) > 1 or not length.is_constant or self.holds_lag(length.num * length.den):
+        powers = (length.num * length.den).degrees()
+        if len(length.den) > 1 or max(powers[0], 0, *powers[len(self.parameters) + 1 :]) > 0:
             raise InputError(
                 "a dead time must be a sum of products and quotients of parameters, such as "
                 "L + 2 or x/v; give this one a parameter of its own"
@@ -179,8 +213,8 @@ class Domain:
         ((below, scale),) = length.den.terms()
         time = {}
         for above, value in length.num.terms():
-            powers = ((name, int(above[k] - below[k])) for name, k in self.indices.items())
-            time[tuple(pair for pair in powers if pair[1])] = fmpq(value, scale)
+            base = ((name, int(above[k] - below[k])) for name, k in self.indices.items())
+            time[tuple(pair for pair in base if pair[1])] = fmpq(value, scale)
         if time and max(time.values()) < 0 and not may_advance:
             shown = f": {float(time[()]):g}" if time.keys() == {()} else ""
             raise InputError(
@@ -189,33 +223,8 @@ class Domain:
             )
         return time
 
-    def collected(self, entries: Iterable[Quotient]) -> list[Quotient]:
-        """With each delay written in only one way, which is the first that occurs."""
-        ways: dict[frozenset[tuple[Base, fmpq]], Sequence[int]] = {}
 
-        def collect(polynomial: fmpz_mpoly) -> fmpz_mpoly:
-            terms: dict[tuple[int, ...], int] = defaultdict(int)
-            start = len(self.parameters) + 1
-            for powers, value in polynomial.terms():
-                way = ways.setdefault(frozenset(self.time_of(powers).items()), powers[start:])
-                terms[*powers[:start], *way] += value
-            return self.context.from_dict(terms)
-
-        pairs = [(collect(entry.num), collect(entry.den)) for entry in entries]
-        if not all(den for _, den in pairs):
-            raise SingularMatrixError("this divides by a sum of delays that is identically zero")
-        return [Quotient.of(*pair) for pair in pairs]
-
-    def derivative(self, entry: Quotient, name: str) -> Quotient:
-        """With respect to a parameter, which may be in a dead time too."""
-        total = entry.derivative(index := self.indices[name])
-        for k, lag in self.lag_indices.items():
-            if rate := self.length({lag.base: lag.unit}).derivative(index):
-                total -= entry.derivative(k) * self.generator(k) * self.generator() * rate
-        return total
-
-
-def lags_of(entry: Quotient) -> list[Lag]:
+def _lags_of(entry: Quotient) -> list[Lag]:
     """Those of the domain that it is from."""
     return [_LAGS_BY_NAME[name] for name in entry.num.context().names() if name in _LAGS_BY_NAME]
 

@@ -58,7 +58,10 @@ class Quotient:
 
     def at(self, point: "Quotient") -> "Quotient":
         """With a value in place of s."""
-        images = [point, *map(Quotient.of, self.num.context().gens()[1:])]
+        return self.composed([point, *map(Quotient.of, self.num.context().gens()[1:])])
+
+    def composed(self, images: Sequence["Quotient"]) -> "Quotient":
+        """With a value for each generator."""
         return composed(self.num, images) / composed(self.den, images)
 
     def __bool__(self) -> bool:
@@ -90,6 +93,10 @@ class Quotient:
         _announce_products(len(self.num) * len(other.num) + len(self.den) * len(other.den))
         first, second = Quotient.of(self.num, other.den), Quotient.of(other.num, self.den)
         return Quotient(first.num * second.num, first.den * second.den)
+
+    def __pow__(self, count: int) -> "Quotient":
+        base = self if count >= 0 else self.reciprocal()
+        return Quotient(base.num ** abs(count), base.den ** abs(count))
 
     def __truediv__(self, other: "Quotient") -> "Quotient":
         return self * other.reciprocal()

@@ -7,8 +7,9 @@ from dataclasses import replace
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly
 
 from ... import limits
-from ...errors import LimitError, SingularMatrixError
+from ...errors import LimitError, PolyinvError, SingularMatrixError, placed
 from ..matrices.exact_matrix import ExactMatrix
+from .calculus import Calculus
 from .domain import Domain
 from .lags import lags_for
 from .quotient import Quotient, composed
@@ -34,6 +35,9 @@ class Substitution:
         self._domain = domain
         given = {domain.indices[name]: value for name, value in values.items()}
         self._images = [given.get(k, domain.generator(k)) for k in range(domain.context.nvars())]
+        self._faults: dict[int, PolyinvError] = {}
+        if any(values.keys() & function.parameters for function in domain.functions):
+            self._move_functions()
         if any(name in values for lag in domain.lags for name, _ in lag.base):
             self._move_lags()
         self.domain = self._domain.with_cancelled(
@@ -41,17 +45,30 @@ class Substitution:
         )
         """That of the results."""
 
+    def _move_functions(self) -> None:
+        calculus, self._numbers = Calculus(self._source), {}
+        for k, function in self._source.function_indices.items():
+            if self._values.keys() & function.parameters:
+                try:
+                    x = self._entry(self._source.adopt(function.argument))
+                    self._images[k] = calculus.apply(function.name, x, function.order)
+                except PolyinvError as error:  # it counts only if the function occurs
+                    self._faults[k] = placed(error, f"{function.text} at {self}")
+                self._domain, self._last = calculus.domain, None
+                self._images = list(map(self._domain.adopt, self._images))
+
     def _move_lags(self) -> None:
         domain = self._source
         times = [
-            domain.read_time(self._entry(domain.length({x.base: x.unit}))) for x in domain.lags
+            self._domain.read_time(self._entry(domain.length({x.base: x.unit})))
+            for x in domain.lags
         ]
         lags = (
             new._replace(longest=new.unit * old.longest / old.unit)
             for old, time in zip(domain.lags, times, strict=True)
             for new in lags_for(time)
         )
-        self._domain = replace(domain, lags=()).with_lags(lags)
+        self._domain = replace(self._domain, lags=()).with_lags(lags)
         kept = self._images[: -len(domain.lags)]
         self._images = [*map(self._domain.adopt, kept), *map(self._domain.delay, times)]
         self._last, self._numbers = None, {}
@@ -83,6 +100,9 @@ class Substitution:
         if polynomial.is_constant():
             return self._domain.adopt(Quotient.of(polynomial))
         degrees = polynomial.degrees()
+        for k, fault in self._faults.items():
+            if degrees[k]:
+                raise fault
         for name, value in self._values.items():
             for part in (value.num, value.den):
                 if _power_bits(part, int(degrees[self._domain.indices[name]])) > limits.VALUE_BITS:

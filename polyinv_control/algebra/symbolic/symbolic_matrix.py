@@ -22,10 +22,12 @@ from ..printing.styles import SHORTEST, Style
 from ..scalars.polynomials import ONE, ZERO, Ratio
 from ..scalars.variable import Variable, read_timebase
 from .domain import Domain, univariate
+from .functions import Function
 from .lags import Lag
 from .quasi import QuasiMatrix, by_delays
 from .quasi_writing import write_entry
 from .quotient import Quotient, by_powers, common_denominator, degree
+from .relations import simplified
 from .writing import Writer, to_expression, write_quotient
 
 Rows = Sequence[Sequence[Quotient]]
@@ -60,6 +62,7 @@ class SymbolicMatrix:
         """Those of the domain that occur, by name."""
         domain = self.domain
         names = {name for lag in self.lags for name, _ in lag.base}
+        names.update(name for function in self.functions for name in function.parameters)
         return tuple(
             x for k, x in enumerate(domain.parameters, 1) if k in self._used or x.name in names
         )
@@ -68,6 +71,12 @@ class SymbolicMatrix:
     def lags(self) -> list[Lag]:
         """Those of the domain that occur."""
         return [lag for k, lag in self.domain.lag_indices.items() if k in self._used]
+
+    @property
+    def functions(self) -> list[Function]:
+        """Those of the domain that occur, also inside others."""
+        used = [x for k, x in self.domain.function_indices.items() if k in self._used]
+        return sorted({x for own in used for x in (own, *own.inner)})
 
     @cached_property
     def _used(self) -> set[int]:
@@ -137,10 +146,10 @@ class SymbolicMatrix:
         )
 
     def collected(self) -> "SymbolicMatrix":
-        """With each delay written in only one way, so that all which can cancel does."""
-        if not self.domain.has_related_lags:
+        """With the relations between its generators applied, so that what is zero shows as such."""
+        if not self.domain.has_relations:
             return self
-        entries = iter(self.domain.collected(self.entries))
+        entries = iter(simplified(self.domain, list(self.entries)))
         return replace(self, rows=[[next(entries) for _ in row] for row in self.rows])
 
     @cached_property
@@ -237,9 +246,11 @@ class SymbolicMatrix:
         if (self.degree > 0 or self.lags) and not self.variable.goes_with(other.variable):
             return False
         domain = Domain.of(Variable(), map(sympy.Symbol, _names(self)))
-        domain = domain.with_lags(self.lags + other.lags)
+        domain = domain.with_lags(self.lags + other.lags).with_functions(
+            self.functions + other.functions
+        )
         mine, theirs = self.in_domain(domain), other.in_domain(domain)
-        if domain.has_related_lags:
+        if domain.has_relations:
             return (mine - theirs).collected().degree < 0
         return list(mine.entries) == list(theirs.entries)
 

@@ -13,6 +13,7 @@ from ...engines.long_work import FEWER_PARAMETERS, announce
 from ..printing.printer import Printer, latex_text
 from ..scalars.polynomials import lowest_terms
 from .domain import Domain, univariate
+from .functions import ROOT
 from .quotient import Quotient, by_powers, degree, irreducible
 
 # A formula with more terms fills several screens, so abridged output shows only its ends.
@@ -40,11 +41,12 @@ class Writer:
     def _names(self) -> list[str]:
         symbols = self.domain.variable.shown, *self.domain.parameters
         if not self.printer.latex:
-            return [symbol.name for symbol in symbols]
-        return [
+            return [symbol.name for symbol in symbols] + [x.text for x in self.domain.functions]
+        names = [
             sympy.latex(x) if x.name.isidentifier() else rf"\text{{{latex_text(x.name)}}}"
             for x in symbols
         ]
+        return names + list(map(sympy.latex, _factors(self.domain)[len(symbols) - 1 :]))
 
     def quotient(self, entry: Quotient) -> str:
         """In the form of the printer's style."""
@@ -174,16 +176,24 @@ class Writer:
         order = *range(1, len(self._names)), 0
         factors = [self._power(k, powers[k]) for k in order if powers[k]]
         if time := self.domain.time_of(powers):
-            exponent = self._expanded(-self.domain.length(time) * self.domain.generator())
-            factors.append(f"e^{{{exponent}}}" if self.printer.latex else f"exp({exponent})")
+            factors.append(self._exponential(-self.domain.length(time) * self.domain.generator()))
         if abs(value) != 1 or not factors:
             factors.insert(0, self.printer.number(abs(value)))
         return ("- " if value < 0 else "+ ") + (" " if self.printer.latex else "*").join(factors)
+
+    def _exponential(self, exponent: Quotient) -> str:
+        text = self._expanded(exponent)
+        return f"e^{{{text}}}" if self.printer.latex else f"exp({text})"
 
     def _power(self, index: int, power: int) -> str:
         name = self._names[index]
         if power == 1:
             return name
+        if (function := self.domain.function_indices.get(index)) and function.name == "exp":
+            exponent = self.domain.adopt(function.argument) * self.domain.number(fmpq(power))
+            return self._exponential(exponent)
+        if function and function.order > 2:
+            name = f"({name})"
         if not self.printer.latex:
             return f"{name}^{power}"
         return f"{{{name}}}^{{{power}}}" if "^" in name else f"{name}^{{{power}}}"
@@ -194,11 +204,26 @@ def _joined(terms: Sequence[str]) -> str:
     return text[2:] if text[0] == "+" else "-" + text[2:]
 
 
-def to_expression(domain: Domain, entry: Quotient) -> sympy.Expr:
-    """In the user's own symbols."""
+def _factors(domain: Domain) -> list[sympy.Expr]:
+    """The parameters and their functions, in SymPy."""
+    factors = list(domain.parameters)
+    for function in domain.functions:
+        x = to_expression(domain, domain.adopt(function.argument), factors)
+        is_root = function.name == ROOT
+        factors.append(
+            sympy.root(x, function.order) if is_root else getattr(sympy, function.name)(x)
+        )
+    return factors
+
+
+def to_expression(
+    domain: Domain, entry: Quotient, known: list[sympy.Expr] | None = None
+) -> sympy.Expr:
+    """In the user's own symbols. `known` are the parameters and the functions that it needs."""
+    symbols = _factors(domain) if known is None else known
 
     def term(powers: Sequence[int], value: fmpz) -> sympy.Expr:
-        pairs = zip(domain.parameters, powers[1:], strict=False)
+        pairs = zip(symbols, powers[1:], strict=False)
         factors = [symbol ** int(power) for symbol, power in pairs if power]
         if time := domain.time_of(powers):
             factors.append(
@@ -223,7 +248,7 @@ def to_poly(domain: Domain, entry: Quotient) -> sympy.Poly:
     """A polynomial in the variable, whose domain has the parameters that occur."""
     highest = zip(entry.num.degrees()[1:], entry.den.degrees()[1:], strict=True)
     used = [k for k, pair in enumerate(highest, 1) if max(pair) > 0]
-    if not used:
+    if not used or used[-1] > len(domain.parameters):
         return sympy.Poly(to_expression(domain, entry), domain.variable.shown)
     seconds = _SECONDS_PER_POWER * len(entry.num) * len(used)
     announce(seconds, "converting this formula to SymPy", FEWER_PARAMETERS)

@@ -26,7 +26,7 @@ def regular_part(G: Any, options: Options = DEFAULTS) -> tuple[list[int], list[i
     whole, (height, width) = G.row_fraction()[1], G.shape
     if not isinstance(G, SymbolicMatrix):
         return largest_minor(whole, options)
-    if G.domain.has_related_lags:
+    if G.domain.has_relations:
         return _by_bordering(G, options)
     for point in count():
         rows, columns = largest_minor(at_a_point(whole, point))

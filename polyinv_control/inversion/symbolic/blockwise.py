@@ -13,6 +13,7 @@ from ...algebra.matrices.ranks import is_surely_nonsingular
 from ...algebra.matrices.shapes import require_same_rows, require_square
 from ...algebra.scalars.long_calls import interruptibly
 from ...algebra.symbolic.quotient import Quotient, degree
+from ...algebra.symbolic.relations import simplified
 from ...algebra.symbolic.substitution import at_a_point
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix, in_one_domain, lifted
 from ...aliases import Array
@@ -44,7 +45,7 @@ def determinant(A: SymbolicMatrix, options: Options = DEFAULTS) -> Quotient:
         part, factors = without_denominators(A.part(rows[group].tolist(), group.tolist()))
         problem = Problem(*in_one_domain(part, zeros(len(group), 0), zeros(0, len(group))))
         total *= Quotient.of(_solve(problem, options).det, math.prod(factors))
-    return A.domain.collected([total])[0] if A.domain.has_related_lags else total
+    return simplified(A.domain, [total])[0]
 
 
 def adjugate(A: SymbolicMatrix, options: Options = DEFAULTS) -> tuple[SymbolicMatrix, Quotient]:
@@ -61,8 +62,10 @@ def adjugate(A: SymbolicMatrix, options: Options = DEFAULTS) -> tuple[SymbolicMa
 
 def is_regular(A: SymbolicMatrix) -> bool:
     """Whether det A is not identically zero; one value of it mostly proves that."""
+    if A.functions:
+        return bool(determinant(A))
     whole = without_denominators(A)[0]
-    value = at_a_point(whole, without_delays=A.domain.has_related_lags)
+    value = at_a_point(whole, without_delays=A.domain.has_relations)
     return is_surely_nonsingular(value) or bool(determinant(A))
 
 
@@ -83,7 +86,7 @@ def divide(
         raise SingularMatrixError(singular)
     blocks = _blocks(A.pattern[rows], B.pattern[rows], C.pattern)
     # Where one block is all of A, its own determinant will tell.
-    is_whole = list(map(len, blocks)) == [len(rows)] and not A.domain.has_related_lags
+    is_whole = list(map(len, blocks)) == [len(rows)] and not A.domain.has_relations
     if not is_whole and not is_regular(A):
         raise SingularMatrixError(singular)
     table = [[A.domain.zero] * B.shape[1] for _ in C.rows]

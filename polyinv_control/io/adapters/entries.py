@@ -42,6 +42,17 @@ def _scalar(grid: Grid) -> Term:
     return grid[0][0]
 
 
+def _factors(product: sympy.Mul) -> list[sympy.Expr]:
+    """SymPy splits sqrt(2 k). As a float, sqrt(2) would no longer square to 2."""
+    roots = [x for x in product.args if x.is_Pow and x.exp == sympy.S.Half]
+    numbers, formulas = ([x for x in roots if x.is_number == kind] for kind in (True, False))
+    if not (numbers and formulas):
+        return list(product.args)
+    joined = [*numbers, formulas[0]]
+    root = sympy.sqrt(sympy.Mul(*(x.base for x in joined)), evaluate=False)
+    return [root, *(x for x in product.args if x not in joined)]
+
+
 class EntryReader:
     """Reads entries as terms, and finds their one variable."""
 
@@ -93,7 +104,7 @@ class EntryReader:
         if expression.is_Add:
             return self.calculator.total([self._expression(part) for part in expression.args])
         if expression.is_Mul:
-            return reduce(self.calculator.multiply, map(self._expression, expression.args))
+            return reduce(self.calculator.multiply, map(self._expression, _factors(expression)))
         if expression is sympy.I:
             return IMAGINARY_UNIT
         is_whole = (
@@ -102,14 +113,10 @@ class EntryReader:
             and expression.exp.is_finite
             and not expression.exp % 1
         )
-        if is_whole or (expression.is_Pow and expression.is_number):
+        if expression.is_Pow and (is_whole or expression.is_number or expression.exp.is_Rational):
             return self.calculator.power(*map(self._expression, expression.args))
         name = type(expression).__name__
-        if (
-            name in ELEMENTARY
-            and len(expression.args) == 1
-            and (name == "exp" or expression.is_number)
-        ):
+        if name in ELEMENTARY and len(expression.args) == 1:
             # SymPy writes a division by a dead time as exp(3*s), as in an entry of an inverse.
             term = self._expression(expression.args[0])
             return self.calculator.function(name, term, may_advance=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import sympy
@@ -79,12 +80,14 @@ class Assembler:
 
     def form(self, terms: Iterable[tuple[Quotient, str]]) -> Form:
         """The sum of terms, each given with the text that an error shows for it."""
-        values = []
-        for value, text in terms:
+        terms = list(terms)
+        self.wide = reduce(Domain.holding, (value for value, _ in terms), self.wide)
+        values = [self.wide.adopt(value) for value, _ in terms]
+        for value, (_, text) in zip(values, terms, strict=True):
             self._require_linear(value, text)
-            values.append(value)
         ask_about_sum(self.wide, values)
         total = sum(values, self.wide.zero)
+        self.domain = self.domain.with_functions(SymbolicMatrix.of(self.wide, [values]).functions)
         nums = (total.num.derivative(place) for place in self._places)
         return [self.domain.adopt(Quotient.of(num, total.den)) for num in nums]
 
@@ -97,6 +100,9 @@ class Assembler:
     ) -> System:
         """Each equation says that its form is zero. `blocks` have an unknown alone on one side."""
         count = len(self.roles.unknowns)
+        equations, measured = (
+            [list(map(self.domain.adopt, x)) for x in own] for own in (equations, measured)
+        )
         for k, name in enumerate(self.roles.signals):
             if not any(form[k] for form in (*equations, *(measured if k >= count else ()))):
                 raise InputError(f"{name} is in no equation; {self._listing()}")
@@ -120,7 +126,11 @@ class Assembler:
     def _require_linear(self, value: Quotient, text: str) -> None:
         orders = {sum(powers[k] for k in self._places) for powers in value.num.monoms()}
         below = value.den.degrees()
-        if any(below[k] for k in self._places) or max(orders, default=0) > 1:
+        inside = {
+            x for own in SymbolicMatrix.of(self.wide, [[value]]).functions for x in own.parameters
+        }
+        is_inside = not inside <= self.domain.indices.keys()
+        if is_inside or any(below[k] for k in self._places) or max(orders, default=0) > 1:
             raise InputError(
                 f"the term {text} is not linear; linearise it first. Here {self._listing()}"
             )

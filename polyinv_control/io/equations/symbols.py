@@ -118,7 +118,8 @@ class _Reader:
         wide = self.assembler.wide
         for term in sympy.Add.make_args(side):
             operated = self._with_operators(term, term)
-            if not operated.is_rational_function(*operated.free_symbols) and operated.free_symbols:
+            changing = [self._variable, *map(stand_in, self._roles.signals)]
+            if not operated.is_rational_function(*changing):
                 raise InputError(
                     f"the term {term} is not linear with rational coefficients; linearise it"
                 )

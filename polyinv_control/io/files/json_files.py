@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any, cast
 
 import sympy
@@ -64,6 +63,7 @@ def to_record(model: Model) -> dict[str, Any]:
         lags = tuple(sorted({lag for part in parts for lag in part.lags}))
         parameters = parameters_of(model)
         domain = Domain(model.variable, parameters, lags or domain_of(model).lags[: not parameters])
+        domain = domain.with_functions(x for part in parts for x in part.functions)
         record, write = _formula_header(model, domain), records.entry_record
         parts = [x.in_domain(domain) for x in parts]
     elif isinstance(model, ExactFraction):
@@ -85,8 +85,10 @@ def _formula_header(model: Any, domain: Domain) -> dict[str, Any]:
     kind = f"{'parametric' if domain.parameters else 'delay'}-{'pmd' if is_system else 'matrix'}"
     record = _header(model, kind)
     record["parameters"] = list(map(records.symbol_record, domain.parameters))
-    if domain.lags:
+    if domain.lags or domain.functions:
         record.update(version=VERSION, lags=list(map(records.lag_record, domain.lags)))
+    if domain.functions:
+        record["functions"] = [records.function_record(x, domain) for x in domain.functions]
     record["transfer"] = model.is_fraction if is_system else model.is_transfer
     return record
 
@@ -143,7 +145,8 @@ def _model(record: dict[str, Any], kind: str, variable: Variable) -> Model:
     for name in _KINDS[kind][0]:
         if kind in _FORMULAS:
             domain = records.read_domain(record["parameters"], record.get("lags", []), variable)
-            table = _table(record[name], name, partial(records.read_entry, domain=domain))
+            domain, read = records.read_functions(record.get("functions", []), domain)
+            table = _table(record[name], name, read)
             parts.append(SymbolicMatrix.of(domain, *table))
         else:
             rows, width = _table(record[name], name, records.read_coefficients)
@@ -189,7 +192,7 @@ def _checked_kind(record: Any) -> str:
     needed |= {"lags"} if version > 2 and kind in _FORMULAS else set()
     if missing := needed - record.keys():
         raise InputError(f"a saved {kind} needs {', '.join(sorted(missing))}")
-    if unknown := record.keys() - {*_HEADER, *needed}:
+    if unknown := record.keys() - {*_HEADER, *needed, *["functions"] * ("lags" in needed)}:
         raise InputError(f"unknown keys: {', '.join(sorted(unknown))}")
     return kind
 

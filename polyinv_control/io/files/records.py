@@ -13,7 +13,9 @@ from ... import limits
 from ...algebra.matrices.checking import read_polynomial
 from ...algebra.scalars.numbers import read_number
 from ...algebra.scalars.variable import Variable
+from ...algebra.symbolic.calculus import Calculus
 from ...algebra.symbolic.domain import Domain
+from ...algebra.symbolic.functions import HIGHEST_ROOT, ROOT, Function
 from ...algebra.symbolic.lags import Lag
 from ...algebra.symbolic.quasi import DelayedRatio, Quasi
 from ...algebra.symbolic.quotient import Quotient
@@ -55,6 +57,37 @@ def _read_lag(stored: Any, domain: Domain) -> Lag:
             if 0 < lag.unit <= lag.longest:
                 return lag
     raise InputError('each lag must be such as {"unit": "1/2", "longest": "3", "powers": {"L": 1}}')
+
+
+def function_record(function: Function, domain: Domain) -> dict[str, Any]:
+    """Its name, the order of a root, and its argument as an entry."""
+    argument = entry_record(domain.adopt(function.argument))
+    return {"name": function.name, "order": function.order, "argument": argument}
+
+
+def read_functions(stored: Any, domain: Domain) -> tuple[Domain, Callable[[Any, str], Quotient]]:
+    """The domain with these functions, and the reader of an entry in the file's generators."""
+    if not isinstance(stored, list):
+        raise InputError("the functions must be a list")
+    # Until a function is read, a parameter stands in for it.
+    names = [*domain.parameters, *(sympy.Symbol(f" {k}") for k in range(len(stored)))]
+    layout, calculus = replace(domain, parameters=tuple(names)), Calculus(domain)
+    images = [domain.generator(k) for k in range(domain.context.nvars())]
+    start = len(domain.parameters) + 1
+    images[start:start] = [domain.zero] * len(stored)
+    for k, record in enumerate(stored, start):
+        match record:
+            case {"name": str(name), "order": int(order), "argument": argument} if (
+                1 < order <= HIGHEST_ROOT if name == ROOT else order == 1
+            ):
+                x = read_entry(argument, f"the argument of {name}", layout)
+                images[k] = calculus.apply(name, x.composed(images), order)
+                images = list(map(calculus.domain.adopt, images))
+            case _:
+                raise InputError('each function needs a "name", an "order" and an "argument"')
+    if not stored:
+        return domain, partial(read_entry, domain=domain)
+    return calculus.domain, lambda entry, place: read_entry(entry, place, layout).composed(images)
 
 
 def read_domain(stored: Any, lags: Any, variable: Variable) -> Domain:

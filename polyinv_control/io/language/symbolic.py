@@ -10,7 +10,9 @@ from flint import fmpq, fmpq_poly
 from ... import limits
 from ...algebra.scalars.numbers import NOT_REAL
 from ...algebra.scalars.variable import Variable
-from ...algebra.symbolic.domain import Domain, lags_of
+from ...algebra.symbolic.calculus import Calculus
+from ...algebra.symbolic.domain import Domain
+from ...algebra.symbolic.functions import HIGHEST_ROOT, ROOT
 from ...algebra.symbolic.lags import lags_for
 from ...algebra.symbolic.quotient import Quotient, by_powers, degree
 from ...algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix
@@ -28,7 +30,7 @@ class SymbolicCalculator(GridCalculator):
     def __init__(self, domain: Domain | None = None) -> None:
         super().__init__()
         self.domain = domain or Domain(Variable())
-        """It takes in each dead time as that turns up."""
+        """It takes in each dead time and each function of parameters as that turns up."""
 
     def quotients(self, terms: Sequence[Term]) -> list[Quotient]:
         """The values of any real terms, also of another calculator's."""
@@ -39,8 +41,8 @@ class SymbolicCalculator(GridCalculator):
 
     def _take_in(self, terms: Iterable[Term]) -> None:
         for term in terms:
-            if not _is_plain(term) and term.num.context() is not self.domain.context:
-                self.domain = self.domain.with_lags(lags_of(Quotient(term.num, term.den)))
+            if not _is_plain(term):
+                self.domain = self.domain.holding(Quotient(term.num, term.den))
 
     def _quotient(self, term: Term) -> Quotient:
         if not _is_plain(term):
@@ -109,9 +111,22 @@ class SymbolicCalculator(GridCalculator):
             if value.is_polynomial and degree(value.num) == 1:
                 powers = by_powers(value.num)
                 start, slope = (Quotient.of(powers.get(k, zero), value.den) for k in (0, 1))
-                gain = super().function(name, self.term(start))
+                gain = self.function(name, self.term(start))
                 return self.multiply(gain, self.delay(self.term(-slope), may_advance=may_advance))
-        return super().function(name, term)
+        return super().function(name, term) if _is_plain(term) else self._applied(name, term)
+
+    def power(self, base: Term, exponent: Term) -> Term:
+        """A formula in the parameters also has roots."""
+        value = exponent.constant()
+        if _is_plain(base) or value is None or not 1 < value.q <= HIGHEST_ROOT:
+            return super().power(base, exponent)
+        return super().power(self._applied(ROOT, base, int(value.q)), number(fmpq(value.p)))
+
+    def _applied(self, name: str, term: Term, order: int = 1) -> Term:
+        (x,) = self.quotients([term])
+        value = (calculus := Calculus(self.domain)).apply(name, x, order)
+        self.domain = calculus.domain
+        return self.term(value)
 
     def delay(self, length: Term, *, may_advance: bool = False) -> Term:
         """exp(-length s)."""

@@ -1,0 +1,41 @@
+"""A function of the parameters as one more generator, such as cos(a) or sqrt(k/m)."""
+
+from dataclasses import dataclass, field
+
+from flint import fmpq
+
+from ...errors import InputError
+from ..scalars.elementary import constant_power, elementary
+from ..scalars.numbers import NOT_REAL
+from .quotient import Quotient
+
+ROOT, HIGHEST_ROOT = "root", 12
+NAMES = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan")
+
+
+@dataclass(frozen=True, order=True)
+class Function:
+    """It is known by its text, and sorts after the functions in its argument."""
+
+    depth: int
+    text: str
+    name: str = field(compare=False)
+    order: int = field(compare=False)
+    """That of a root; 1 for any other function."""
+    argument: Quotient = field(compare=False)
+    inner: frozenset["Function"] = field(compare=False)
+    """All functions that its argument holds."""
+    parameters: frozenset[str] = field(compare=False)
+
+
+def value_of(name: str, order: int, x: fmpq) -> fmpq:
+    """At a number: exact where the value is rational, and else the nearest float."""
+    point = x, fmpq(0)
+    real, imaginary = (
+        constant_power(point, (fmpq(1, order), fmpq(0)))
+        if name == ROOT
+        else elementary(name, point)
+    )
+    if imaginary:
+        raise InputError(f"{NOT_REAL} (found the {name} of {float(x):g})")
+    return real
