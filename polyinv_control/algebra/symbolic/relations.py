@@ -91,7 +91,7 @@ def _without_zeros(domain: Domain, polynomial: fmpz_mpoly) -> fmpz_mpoly:
     terms = polynomial.to_dict()
     sizes = context.from_dict({powers: abs(value) for powers, value in terms.items()})
     zeros, is_tried = set(map(place, terms)), False
-    for point in _real_points(domain):
+    for point in real_points(domain):
         values = fmpq_mpoly(polynomial, context).subs(point).to_dict()
         bounds = sizes.subs({k: abs(x) for k, x in point.items()}).to_dict()
         zeros -= {x for x, value in values.items() if abs(value) * 2**_CANCELLED_BITS > bounds[x]}
@@ -102,7 +102,7 @@ def _without_zeros(domain: Domain, polynomial: fmpz_mpoly) -> fmpz_mpoly:
     return domain.context.from_dict(kept)
 
 
-def _real_points(domain: Domain) -> Iterator[dict[int, fmpq]]:
+def real_points(domain: Domain) -> Iterator[dict[int, fmpq]]:
     """Arbitrary values of the parameters, beside those of the functions wherever they are real."""
     rng = np.random.default_rng(0)
     for trial in range(_TRIALS):
