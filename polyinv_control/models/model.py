@@ -77,6 +77,7 @@ class WithParameters(Model):
             Values by name or by SymPy symbol.
         values : number, str or SymPy expression
             Values by name. A number is read exactly, and an expression may hold other parameters.
+            An infinite value, such as `sympy.oo`, gives the limit, after all finite values.
 
         Returns
         -------

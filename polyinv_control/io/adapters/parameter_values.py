@@ -1,9 +1,11 @@
 """The user's values for parameters and for dead times, which may bring in new parameters."""
 
+import math
 import re
 from collections.abc import Container, Mapping
 from typing import Any
 
+import numpy as np
 import sympy
 
 from ...algebra.dead_times import delayed
@@ -14,11 +16,13 @@ from ...algebra.symbolic.substitution import Substitution
 from ...algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, in_one_domain, lifted
 from ...algebra.unification import domain_of, parameters_of
 from ...errors import InputError, InputTypeError, warn
+from ...systems.parameter_limits import limit_of
 from ...systems.system import System
 from ..language.mentions import NOT_PARAMETERS, Mentions
 from ..language.script import Scope
 from .literals import Literal
 
+_INFINITY = re.compile(r"\s*([-+]?)\s*(oo|[iI]nf|∞)\s*")
 _WITH_UNIT = re.compile(r"\s*[-+]?[0-9.]++(?:[eE][-+]?[0-9]+)?+ *([^\W\d]\w*)")
 
 
@@ -59,8 +63,30 @@ def substitute(x: Any, given: Mapping[Any, Any]) -> Any:
         )
     if not (values := {name: x for name, x in values.items() if name not in unknown}):
         return x
-    matrices = dict(zip(values, _read_formulas(values, domain), strict=True))
+    signs = {name: sign for name, own in values.items() if (sign := _infinite_sign(own, domain))}
+    finite = {name: value for name, value in values.items() if name not in signs}
+    x = _with_values(x, finite, signs) if finite else x
+    return limit_of(x, signs) if signs else x
+
+
+def _infinite_sign(value: Any, domain: Domain) -> int:
+    """That of an infinite value, and 0 for any other."""
+    if isinstance(value, str):
+        found = _INFINITY.fullmatch(value)
+        return int(f"{found[1]}1") if found and found[2] not in domain.indices else 0
+    if isinstance(value, float | np.floating | sympy.Number) and abs(value) == math.inf:
+        return 1 if value > 0 else -1
+    return 0
+
+
+def _with_values(x: Any, values: Mapping[str, Any], infinite: Container[str]) -> Any:
+    matrices = dict(zip(values, _read_formulas(values, domain_of(x)), strict=True))
     for name, matrix in matrices.items():
+        if held := [symbol for symbol in matrix.parameters if symbol.name in infinite]:
+            raise InputError(
+                f"the value of {name} holds {held[0]}, which goes to infinity; call subs twice, "
+                "in the order that you mean"
+            )
         if matrix.shape != (1, 1) or matrix.degree > 0:
             raise InputError(
                 f"the value of {name} must be one number, or an expression in parameters"
