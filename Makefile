@@ -36,7 +36,7 @@ docs: $(VENV)/.dev
 	@echo "The API reference is build/docs/api.html"
 
 bench: $(VENV)/.bench
-	for name in exact transfer_functions large_models parameters any_shape parallel footprint files methods analysis; do \
+	for name in exact transfer_functions large_models parameters derivations any_shape parallel footprint files methods analysis; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; done
 
 $(BIN)/python:

@@ -38,7 +38,7 @@ def _taken(keywords: dict[str, Any], *names: str) -> dict[str, Any]:
 def _conversion(convert: Method) -> Method:
     @wraps(convert)
     def named(system: Any, *arguments: Any, **keywords: Any) -> Any:
-        names = _taken(keywords, "name", "inputs", "outputs", "states")
+        names = _taken(keywords, "name", "inputs", "outputs")
         result = convert(system, *arguments, **keywords)
         if names:
             result.update_names(**names)

@@ -16,8 +16,9 @@ from ..errors import lacking_values
 from ..systems.system import System, numeric
 from .linear_system import LinearSystem
 from .model import WithDelays, WithParameters
+from .own_states import named_state_space
 from .python_control import lend_methods
-from .signatures import ParameterValue, Values
+from .signatures import Names, ParameterValue, Values
 from .value import unwrap, wrap
 
 
@@ -69,6 +70,32 @@ class Parametric(LinearSystem, WithParameters, WithDelays):
         """
         core = numeric(unwrap(self.subs(mapping, **values)), "to_tf")
         return wrap(core if isinstance(core, System) else as_transfer(core)).to_tf()
+
+    def to_ss(  # type: ignore[override]
+        self, mapping: Values | None = None, /, *, states: Names = None, **values: ParameterValue
+    ) -> control.StateSpace:
+        """Give all parameters values, and realise the system in states that have names.
+
+        Parameters
+        ----------
+        mapping, values
+            The values, as for `subs`. For formulas, use `to_descriptor`.
+        states : list of str, optional
+            Your own states, in order, such as "x'", "y[-1]" or "C (v1 - v2)". By default they are
+            unknowns and their derivatives, less multiples of the inputs where that is needed.
+
+        Returns
+        -------
+        control.StateSpace
+            Its `state_labels` name the states, and each entry is correctly rounded.
+
+        Examples
+        --------
+        >>> import polyinv_control as pc
+        >>> pc.equations("m x'' + k x = F", "F", "x").to_ss(m=2, k=3).state_labels
+        ['x', "x'"]
+        """
+        return named_state_space(self._core, states, {**dict(mapping or {}), **values})
 
     def __call__(self, x: complex | sympy.Expr, **options: object) -> sympy.Matrix | sympy.Expr:
         """Give the variable a value, and keep the parameters.

@@ -8,7 +8,8 @@ import control
 import numpy as np
 
 from ..algebra.matrices.signals import NO_SIGNALS
-from ..errors import InputTypeError
+from ..algebra.unification import parameters_of
+from ..errors import InputError, InputTypeError
 from ..inversion.dispatch import DEFAULTS, Options
 from ..io.adapters.to_control import rounded_transfer_function
 from ..systems.realization.linearization import Descriptor, linearize
@@ -18,6 +19,7 @@ from ..systems.system import System, numeric
 from ..tolerance import questions
 from ..tolerance.discretization import sampled
 from .connections import in_lowest_terms
+from .own_states import named_descriptor, named_state_space
 from .polymatrix import PolyMatrix
 from .signatures import Arithmetic, EngineLike, Names, takes_engine
 from .time_responses import TimeResponses
@@ -81,7 +83,7 @@ class SystemQuestions(TimeResponses):
             core = questions.transfer_matrix(system, tol, options)
         return rounded_transfer_function(core)
 
-    def to_descriptor(self, minimal: bool = False) -> Descriptor:
+    def to_descriptor(self, minimal: bool = False, *, states: Names = None) -> Descriptor:
         """Write the system in first order, as E x' = A x + B u, y = C x + D u.
 
         Parameters
@@ -89,12 +91,16 @@ class SystemQuestions(TimeResponses):
         minimal : bool
             Whether to give the realisation of least order, with no hidden and no non-dynamic mode.
             It has a state for each finite pole, and k + 1 for each pole of order k at infinity.
+        states : list of str, optional
+            Your own states, in order, as for `to_ss`. E is then the identity.
 
         Returns
         -------
         Descriptor
             The arrays `A, B, C, D, E`. Without `minimal`, the states begin with the system's own
-            unknowns, and go on with as many of their derivatives as are needed.
+            unknowns, and go on with as many of their derivatives as are needed. With `states` or
+            with parameters, its attribute `states` names them. With parameters the matrices are
+            SymPy's, and E is the identity unless the system is improper.
 
         Examples
         --------
@@ -103,6 +109,10 @@ class SystemQuestions(TimeResponses):
         array([[0., 2.],
                [1., 0.]])
         """
+        if minimal and states is not None:
+            raise InputError("states= keeps every mode, so it takes no minimal=True")
+        if not minimal and (states is not None or parameters_of(self._core)):
+            return named_descriptor(self._core, states)
         system = self._system("to_descriptor")
         return questions.minimal_descriptor(system) if minimal else linearize(system.model)
 
@@ -134,11 +144,14 @@ class SystemQuestions(TimeResponses):
             core = questions.transfer_matrix(System.of_transfer(core), tol, DEFAULTS)
         return self if core is self._core else cast(Self, wrap(core))
 
-    def to_ss(self, *, tol: float | None = None) -> control.StateSpace:
+    def to_ss(self, *, states: Names = None, tol: float | None = None) -> control.StateSpace:
         """Realise a proper system in state space.
 
         Parameters
         ----------
+        states : list of str, optional
+            Your own states, in order: signals, derivatives such as "x'", samples such as "y[-1]",
+            or combinations such as "v1 - v2". If they do not work, the error proposes a set.
         tol : float, optional
             For computed data: the relative change in each coefficient that counts as noise.
 
@@ -159,6 +172,10 @@ class SystemQuestions(TimeResponses):
         >>> pc.pmd("s^2 + 3s + 2").to_ss().nstates
         2
         """
+        if states is not None:
+            if tol is not None:
+                raise InputError("states= takes the equations exactly as they are; leave out tol=")
+            return named_state_space(self._core, states, {})
         return proper_state_space(questions.split(self._system("to_ss"), tol), self._core.signals)
 
     def split(self, *, tol: float | None = None) -> tuple[control.StateSpace, PolyMatrix]:

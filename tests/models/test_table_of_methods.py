@@ -27,7 +27,8 @@ TABLE = {
     "-++++++": "name input_labels output_labels update_names copy "
     "is_causal feedback append minreal dcgain",
     "-++v++v": "bandwidth step_response impulse_response forced_response",
-    "-+pv+pv": "poles zeros analyze sample split to_ss to_tf to_descriptor initial_response",
+    "-+pv+pv": "poles zeros analyze sample split to_ss to_tf initial_response",
+    "-+pp+pp": "to_descriptor",
     "----+++": "A B C D unknowns",
     "-+++---": "numerator denominator",
     "+--+---": "degree row_degrees column_degrees is_row_proper is_column_proper",
@@ -87,7 +88,9 @@ def test_a_method_works_or_names_a_way_out_that_does(kind, name):
         model = model.subs(k=3, L=1)
         status = ROWS[name][list(KINDS).index(type(model))]
     if status == "p":
-        with pytest.raises(ValueError, match=rf"{name} needs a rational model.*delay of 1;.*pade"):
+        with pytest.raises(
+            ValueError, match=rf"{name} needs a rational model.*delay of [1L];.*pade"
+        ):
             use(model, name)
         model = model.pade(1)
     found = use(model, name)

@@ -28,6 +28,17 @@ class Descriptor(NamedTuple):
     """The matrix that acts on the derivatives, or on the next sample. It may be singular."""
 
 
+class NamedDescriptor(Descriptor):
+    """One whose states have names. With parameters, its five matrices are SymPy's."""
+
+    states: list[str]
+    """The names of the states, in their order."""
+
+    def __repr__(self) -> str:
+        parts = [f"{name}={x!r}" for name, x in (*vars(self).items(), *self._asdict().items())]
+        return f"Descriptor({', '.join(parts)})"
+
+
 def linearize(system: Description) -> Descriptor:
     """A descriptor system with the same transfer matrix, poles and finite zeros."""
     A, B, C, D = system.parts

@@ -1,0 +1,70 @@
+"""`to_ss` and `to_descriptor` in states that have names."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import control
+import numpy as np
+from flint import fmpq
+
+from ..algebra.scalars.numbers import nearest_float
+from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ..algebra.symbolic.sympy_matrices import constant_to_sympy
+from ..algebra.unification import as_transfer
+from ..aliases import Floats
+from ..errors import RangeError, lacking_values
+from ..io.adapters.parameter_values import substitute
+from ..io.adapters.state_names import read_states
+from ..systems.realization.linearization import Descriptor, NamedDescriptor
+from ..systems.realization.named_states import NamedRealization, StateEquations
+from ..systems.system import System, numeric, without_delays
+
+
+def named_descriptor(core: Any, states: Any) -> Descriptor:
+    """In SymPy matrices if there are parameters."""
+    system = _equations(core, "to_descriptor")
+    convert = constant_to_sympy if system.parameters else _rounded
+    found = _realization(system, states, {}, may_be_improper=states is None)
+    result = NamedDescriptor(*map(convert, found.matrices))
+    result.states = found.states
+    return result
+
+
+def named_state_space(core: Any, states: Any, values: Mapping[Any, Any]) -> control.StateSpace:
+    """For these values of all parameters."""
+    numbers = numeric(substitute(core, values) if values else core, "to_ss")
+    system = _equations(numbers if states is None else core, "to_ss")
+    found = _realization(system, states, values, may_be_improper=False)
+    return control.StateSpace(
+        *map(_rounded, found.matrices[:4]),
+        dt=system.variable.dt,
+        states=found.states,
+        remove_useless_states=False,
+        **system.signals.keywords(system.shape),
+    )
+
+
+def _equations(core: Any, question: str) -> System:
+    """A transfer matrix has those of a minimal fraction."""
+    core = without_delays(core, question)
+    system = core if isinstance(core, System) else System.of_transfer(as_transfer(core))
+    return replace(system.with_real_modes(), signals=system.signals).with_settings()
+
+
+def _realization(
+    system: System, states: Any, values: Mapping[Any, Any], *, may_be_improper: bool
+) -> NamedRealization:
+    if states is not None:
+        system, states = read_states(system, states, values)
+    return StateEquations(system).realize(states, may_be_improper=may_be_improper)
+
+
+def _rounded(matrix: SymbolicMatrix) -> Floats:
+    if matrix.parameters:  # a state had one that the equations have lost
+        raise lacking_values(matrix.parameters, "to_ss")
+    exact = [fmpq(x.num.leading_coefficient(), x.den.leading_coefficient()) for x in matrix.entries]
+    floats = np.array(list(map(nearest_float, exact)), dtype=float)
+    if not np.isfinite(floats).all() or np.count_nonzero(floats) < sum(map(bool, exact)):
+        raise RangeError("the state-space matrices are beyond float64's range; rescale the units")
+    return floats.reshape(matrix.shape)
