@@ -27,6 +27,7 @@ from .api.nyquist import (
 from .api.poles_and_zeros import poles, structure, zeros
 from .api.sequences import fundamental_sequence, markov_parameters
 from .api.storage import load, save
+from .api.transforms import inverse_transform, partial_fractions
 from .errors import AccuracyWarning, PolyinvError, SingularMatrixError
 from .models.pmd import PMD, DelayPMD, ParametricPMD
 from .models.polymatrix import PolyMatrix
@@ -66,9 +67,11 @@ __all__ = [
     "inv",
     "inverse_nyquist_plot",
     "inverse_nyquist_response",
+    "inverse_transform",
     "load",
     "markov_parameters",
     "nullspace",
+    "partial_fractions",
     "pinv",
     "pmd",
     "poles",

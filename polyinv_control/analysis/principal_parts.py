@@ -88,7 +88,13 @@ def expand(G: ExactFraction | SymbolicMatrix, *, in_samples: bool = False) -> Fr
                 if part is None:
                     parts.append(part := PrincipalPart(factor))
                 part.residues += _residues(index, piece, factor, multiplicity)
-    return Fractions(domain, G.shape, pieces, [part for part in parts if part.residues])
+    return Fractions(domain, G.shape, pieces, sorted((x for x in parts if x.residues), key=_rank))
+
+
+def _rank(part: PrincipalPart) -> tuple[int, fmpq]:
+    """Short factors come first, and of numbers the slow ones."""
+    x = part.factor
+    return x.degree(), abs(x[0]) if isinstance(x, fmpq_poly) else fmpq(0)
 
 
 def _pieces(G: ExactFraction | SymbolicMatrix) -> list[Piece]:

@@ -52,7 +52,7 @@ def partial_fractions(G: SystemLike, *, tol: float | None = None) -> PartialFrac
     --------
     >>> import polyinv_control as pc
     >>> pc.partial_fractions("(s + 3)/((s + 1)^2 (s + 2))")
-    [1/(s + 2) - 1/(s + 1) + 2/(s + 1)^2]
+    [-1/(s + 1) + 2/(s + 1)^2 + 1/(s + 2)]
     >>> pc.partial_fractions("1/(s + 1)^2").terms
     [(-1.0, 2, array([[1.]]))]
     """
