@@ -11,7 +11,7 @@ from flint import fmpq_poly
 from ...algebra.matrices.building import block
 from ...algebra.matrices.exact_fraction import ExactFraction, as_fraction
 from ...algebra.matrices.exact_matrix import ExactMatrix, from_table
-from ...algebra.matrices.shapes import describe
+from ...algebra.matrices.shapes import Shape, describe
 from ...algebra.scalars.polynomials import X, monic, valuation
 from ...algebra.scalars.variable import Variable
 from ...errors import InputError
@@ -30,12 +30,7 @@ class Operands:
     @classmethod
     def of(cls, given: Mapping[str, ExactFraction], is_left: bool) -> "Operands":
         """From the user's, by their names."""
-        if len({G.shape[not is_left] for G in given.values()}) > 1:
-            shapes = ", ".join(f"{name} is {describe(G.shape)}" for name, G in given.items())
-            side, lines = ("left", "rows") if is_left else ("right", "columns")
-            raise InputError(
-                f'mismatched shapes: {shapes}; for side="{side}" they need equally many {lines}'
-            )
+        require_equal_lines({name: G.shape for name, G in given.items()}, is_left)
         variable = reduce(Variable.merge, (G.variable for G in given.values()))
         is_backward = any(G.least[1] != 1 for G in given.values())
         parts = [_backward(G, name) if is_backward else G.least[0] for name, G in given.items()]
@@ -86,18 +81,40 @@ class Operands:
         return text[1:-1] if matrix.shape == (1, 1) else text
 
 
+def require_equal_lines(shapes: Mapping[str, Shape], is_left: bool) -> None:
+    """The operands need equally many rows on the left, and equally many columns on the right."""
+    if len({shape[not is_left] for shape in shapes.values()}) > 1:
+        listed = ", ".join(f"{name} is {describe(shape)}" for name, shape in shapes.items())
+        side, lines = ("left", "rows") if is_left else ("right", "columns")
+        raise InputError(
+            f'mismatched shapes: {listed}; for side="{side}" they need equally many {lines}'
+        )
+
+
+def no_polynomial(name: str, variable: Variable, way: str = "coprime_fraction(G)") -> InputError:
+    """The error for an operand with other poles than at zero."""
+    z = variable.shown
+    return InputError(
+        f"{name} is no polynomial in {z} or in {z}^-1; {way} gives the "
+        "polynomial numerator and denominator of a transfer matrix"
+    )
+
+
+def mixed_powers(name: str, variable: Variable) -> InputError:
+    """The error for a positive power among negative ones."""
+    z = variable.shown
+    return InputError(
+        f"{name} has a positive power of {z}, but negative ones occur too; write all matrices "
+        f"in {z}, or all in {z}^-1"
+    )
+
+
 def _backward(G: ExactFraction, name: str) -> ExactMatrix:
-    (num, den), z = G.least, G.variable.shown
+    num, den = G.least
     if den != X ** den.degree():
-        raise InputError(
-            f"{name} is no polynomial in {z} or in {z}^-1; coprime_fraction(G) gives the "
-            "polynomial numerator and denominator of a transfer matrix"
-        )
+        raise no_polynomial(name, G.variable)
     if G.excess > 0:
-        raise InputError(
-            f"{name} has a positive power of {z}, but negative ones occur too; write all matrices "
-            f"in {z}, or all in {z}^-1"
-        )
+        raise mixed_powers(name, G.variable)
     return _reversed(num, den.degree())
 
 
