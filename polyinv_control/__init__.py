@@ -26,6 +26,7 @@ from .api.nyquist import (
 )
 from .api.poles_and_zeros import poles, structure, zeros
 from .api.sequences import fundamental_sequence, markov_parameters
+from .api.stability import stability_conditions
 from .api.storage import load, save
 from .api.transforms import inverse_transform, partial_fractions
 from .errors import AccuracyWarning, PolyinvError, SingularMatrixError
@@ -85,6 +86,7 @@ __all__ = [
     "smith_form",
     "smith_mcmillan_form",
     "solve",
+    "stability_conditions",
     "stable_range",
     "structure",
     "zeros",

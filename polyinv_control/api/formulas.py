@@ -138,6 +138,6 @@ def stable_range(x: SystemLike) -> list[tuple[float, float]]:
         )
     intervals = stable_intervals(model := without_delays(model, "stable_range"))
     ask_about_zeros(model)
-    warn_of_noise_in_range(model, intervals)
-    warn_of_noted_modes(model.domain, model.parameters[0])
+    warn_of_noise_in_range(model, lambda: intervals)
+    warn_of_noted_modes(model.domain, model.parameters)
     return intervals

@@ -2,7 +2,7 @@
 
 from flint import fmpz_mpoly
 
-from ..algebra.symbolic.quotient import common_denominator, degree, irreducible
+from ..algebra.symbolic.quotient import by_powers, common_denominator, degree, irreducible
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..errors import SingularMatrixError, warn
 from ..inversion.symbolic.blockwise import determinant
@@ -21,6 +21,12 @@ def characteristic(x: SymbolicMatrix | System) -> fmpz_mpoly:
     if not (det := determinant(parts[0])):
         raise SingularMatrixError(SINGULAR)
     return det.num * common_denominator((entry for part in parts for entry in part.entries), one)
+
+
+def on_half_plane(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+    """(1 - s)^n p((1 + s) / (1 - s)): the unit disc becomes the left half plane."""
+    s, powers = polynomial.context().gen(0), by_powers(polynomial)
+    return sum(part * (1 + s) ** k * (1 - s) ** (max(powers) - k) for k, part in powers.items())
 
 
 def ask_about_zeros(x: SymbolicMatrix | System) -> None:

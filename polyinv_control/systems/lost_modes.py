@@ -10,6 +10,7 @@ from ..algebra.scalars.polynomials import exact_quotient, product
 from ..algebra.symbolic.domain import Domain
 from ..algebra.symbolic.quotient import Quotient, degree, irreducible
 from ..algebra.symbolic.substitution import polynomial_at_a_point
+from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..algebra.symbolic.writing import write_quotient
 from ..aliases import Array
 from ..analysis.roots import is_stable, roots
@@ -72,11 +73,15 @@ def settled(domain: Domain, parameters: Sequence[sympy.Symbol]) -> Domain:
     return domain.with_cancelled(x for x, own in zip(domain.cancelled, is_open, strict=True) if own)
 
 
-def warn_of_noted_modes(domain: Domain, parameter: sympy.Symbol) -> None:
-    """For a verdict on all values of a parameter, which leaves out the modes that it moves."""
-    index = domain.indices[parameter.name]
-    _warn_of_moving_modes(domain, [mode for mode in domain.cancelled if mode.degrees()[index]])
-    settled(domain.with_cancelled(x for x in domain.cancelled if not x.degrees()[index]), ())
+def warn_of_noted_modes(domain: Domain, parameters: Sequence[sympy.Symbol]) -> None:
+    """For a verdict on all values of parameters, which leaves out the modes that they move."""
+    moved = [
+        mode
+        for mode in domain.cancelled
+        if set(parameters) & set(SymbolicMatrix.of(domain, [[Quotient.of(mode)]]).parameters)
+    ]
+    _warn_of_moving_modes(domain, moved)
+    settled(domain.with_cancelled(x for x in domain.cancelled if x not in moved), ())
 
 
 def _is_moving(mode: fmpz_mpoly) -> bool:

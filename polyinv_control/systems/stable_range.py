@@ -21,7 +21,7 @@ from ..analysis.factors import irreducible_factors
 from ..analysis.roots import is_stable
 from ..engines.long_work import FEWER_DIGITS, Pace
 from ..errors import InputError, RangeError
-from .characteristic import characteristic
+from .characteristic import characteristic, on_half_plane
 from .system import System
 
 _FIRST_BITS = 128  # doubled until all critical values are told apart and rounded
@@ -46,7 +46,7 @@ def stable_intervals(x: SymbolicMatrix | System) -> list[tuple[float, float]]:
     index, discrete = x.domain.indices[x.parameters[0].name], x.variable.is_discrete
     polynomial = characteristic(x)
     own = _coefficients(polynomial, index)
-    mapped = _coefficients(_to_half_plane(polynomial), index) if discrete else own
+    mapped = _coefficients(on_half_plane(polynomial), index) if discrete else own
     crossing = _crossing(mapped)
     if not crossing or len(mapped) < len(own):  # a root lies on the boundary, or has a mirror image
         return []
@@ -70,12 +70,6 @@ def _coefficients(polynomial: fmpz_mpoly, index: int) -> list[fmpz_poly]:
     """Those of the powers of s, lowest first, as polynomials in the parameter."""
     found = {power: univariate(part, index) for power, part in by_powers(polynomial).items()}
     return [found.get(power, fmpz_poly()) for power in range(max(found) + 1)]
-
-
-def _to_half_plane(polynomial: fmpz_mpoly) -> fmpz_mpoly:
-    """(1 - s)^n p((1 + s) / (1 - s)): the unit disc becomes the left half plane."""
-    s, powers = polynomial.context().gen(0), by_powers(polynomial)
-    return sum(part * (1 + s) ** k * (1 - s) ** (max(powers) - k) for k, part in powers.items())
 
 
 def _crossing(coefficients: list[fmpz_poly]) -> fmpz_poly:

@@ -7,7 +7,7 @@ from typing import Any
 from flint import fmpq_poly
 
 from ..aliases import Array
-from ..analysis.roots import roots
+from ..analysis.roots import is_stable, roots
 from ..analysis.structure import Structure, exact_structure
 from ..engines.blas import single_threaded_blas
 from ..errors import InputError
@@ -147,6 +147,17 @@ def analysis(system: System, tol: float | None) -> Analysis:
     if system.model.det:
         noise_checks(system).warn(cancellation=True, zeros=True, stability=True)
     return analyze_exactly(system.model)
+
+
+def has_stable_poles(system: System) -> bool:
+    """Whether all modes are stable, or all poles if it stands for a transfer matrix."""
+    if system.tol is not None:
+        own = minimal_system(system, None) if system.is_fraction else system
+        return bool(analysis(own, None).internally_stable)
+    model = system.model
+    poles = model.transfer_poles if system.is_fraction else model.modes
+    noise_checks(system).warn(cancellation=system.is_fraction, stability=True)
+    return is_stable(poles, system.variable.is_discrete, model.mode_estimates)
 
 
 def stated_transfer(system: System) -> Any:

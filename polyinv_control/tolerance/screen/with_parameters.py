@@ -1,6 +1,6 @@
-"""The noise warning for a verdict on a model with a parameter."""
+"""The noise warning for a verdict on a model with parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly
 from ...algebra.scalars.numbers import read_number
 from ...algebra.symbolic.substitution import Substitution
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
-from ...errors import SingularMatrixError
+from ...errors import InputError, SingularMatrixError
 from ...systems.system import System, simplest
 from ..digits import looks_computed
 from .noise import NoiseChecks
@@ -24,7 +24,7 @@ _ADVICE = (
 
 
 def warn_of_noise_in_range(
-    x: SymbolicMatrix | System, intervals: Sequence[tuple[float, float]]
+    x: SymbolicMatrix | System, intervals: Callable[[], Sequence[tuple[float, float]]]
 ) -> None:
     """Run the checks of a numeric system, in each stable interval and at a few other values."""
     parts = x.model.parts if isinstance(x, System) else (x,)
@@ -41,11 +41,14 @@ def warn_of_noise_in_range(
         x = System.of_parts(x, None, None, None) if is_A else System.of_transfer(x)
     # Cancelled factors have had their warning.
     x = replace(x, model=x.model.in_domain(x.domain.with_cancelled(())))
-    inner = [low + _SHARE * (high - low) for low, high in intervals if high - low < float("inf")]
+    inner = [low + _SHARE * (high - low) for low, high in intervals() if high - low < float("inf")]
     for value in (*inner, *_TRIALS):
-        number = x.domain.number(read_number(float(f"{value:.4g}")))
-        with suppress(SingularMatrixError):
-            system = simplest(x.substituted(Substitution(x.domain, {x.parameters[0].name: number})))
+        numbers = {
+            symbol.name: x.domain.number(read_number(float(f"{value * (1 + _SHARE * k):.4g}")))
+            for k, symbol in enumerate(x.parameters)
+        }
+        with suppress(SingularMatrixError, InputError):  # or a function is not real there
+            system = simplest(x.substituted(Substitution(x.domain, numbers)))
             checks = NoiseChecks(system.model, x.is_fraction, data=data)
             if checks.warn(cancellation=x.is_fraction, stability=True, advice=_ADVICE):
                 return
