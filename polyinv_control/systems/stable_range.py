@@ -41,7 +41,7 @@ def stable_intervals(x: SymbolicMatrix | System) -> list[tuple[float, float]]:
         names = ", ".join(map(str, x.parameters))
         raise InputError(
             f"stable_range needs exactly one parameter, but there are {len(x.parameters)}: "
-            f"{names}; give the others values with subs()"
+            f"{names}; give the others values with subs(), or use stability_conditions()"
         )
     index, discrete = x.domain.indices[x.parameters[0].name], x.variable.is_discrete
     polynomial = characteristic(x)
