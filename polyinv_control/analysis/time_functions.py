@@ -116,15 +116,10 @@ def _polar(mode: Mode) -> tuple[sympy.Expr, sympy.Expr]:
 
 
 def _delayed(terms: list[sympy.Expr], time: sympy.Symbol, start: sympy.Expr) -> sympy.Expr:
-    def shifted(x: sympy.Expr) -> sympy.Expr:
-        if x == time:
-            return time - start
-        return x.func(*map(shifted, x.args), evaluate=False) if x.has(time) else x
-
-    total = sympy.Add(*terms)
+    total, elapsed = sympy.Add(*terms), time - start
     if start == 0:
         return total
-    if total.has(sympy.Float):  # SymPy would split exp(p L) off, which can overflow a float
-        step = sympy.Heaviside(time - start, 1)
-        return sympy.Mul(*sympy.Mul.make_args(shifted(total)), step, evaluate=False)
-    return total.xreplace({time: time - start}) * sympy.Heaviside(time - start, 1)
+    if any(x.has(sympy.Float) for x in total.atoms(sympy.exp)):
+        # SymPy would split the number exp(-p L) off, which can overflow a float.
+        elapsed = sympy.Max(elapsed, 0)
+    return total.xreplace({time: elapsed}) * sympy.Heaviside(time - start, 1)

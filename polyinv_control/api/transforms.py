@@ -16,6 +16,7 @@ from ..errors import InputError, InputTypeError, warn
 from ..models.fraction_expansion import PartialFractions, write_conditions
 from ..models.reader import read_one
 from ..models.signatures import SystemLike
+from ..models.value import wrap
 from ..systems.system import System, simplest
 from ..tolerance.digits import looks_computed
 from ..tolerance.split_poles import transfer_for_residues, warn_of_split_poles
@@ -56,7 +57,7 @@ def partial_fractions(G: SystemLike, *, tol: float | None = None) -> PartialFrac
     >>> pc.partial_fractions("1/(s + 1)^2").terms
     [(-1.0, 2, array([[1.]]))]
     """
-    return PartialFractions(expand(_transfer(G, tol)))
+    return PartialFractions(wrap(_transfer(G, tol)))
 
 
 def inverse_transform(

@@ -9,11 +9,11 @@ import sympy
 from ..algebra.printing.streams import printable
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..analysis.modal_terms import ModalTerms
-from ..analysis.principal_parts import Fractions
+from ..analysis.principal_parts import expand
 from ..analysis.real_fractions import FractionWriter
 from ..analysis.residue_values import values_at_roots
 from ..caching import cached_property
-from .value import wrap
+from .value import Value, unwrap, wrap
 
 
 class PartialFractions:
@@ -22,8 +22,12 @@ class PartialFractions:
     It prints in real form, with each conjugate pair of poles over its quadratic.
     """
 
-    def __init__(self, fractions: Fractions) -> None:
-        self._fractions, self._modal = fractions, ModalTerms(fractions)
+    def __init__(self, G: Value[Any]) -> None:
+        self._matrix, self._fractions = G, expand(unwrap(G))
+        self._modal = ModalTerms(self._fractions)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PartialFractions, (self._matrix,)
 
     @cached_property
     def terms(self) -> list[tuple[Any, int, Any]]:
