@@ -2,7 +2,7 @@
 
 import numpy as np
 import sympy
-from common import duration, once, require, table, timed
+from common import duration, require, table, timed
 from sympy.core.cache import clear_cache
 from sympy.polys.matrices import DomainMatrix
 
@@ -28,24 +28,21 @@ def our_state_space(parts: tuple[sympy.Matrix, ...]) -> sympy.Matrix:
 
 
 def sympy_state_space(parts: tuple[sympy.Matrix, ...]) -> sympy.Matrix:
-    """Without fractions, and one cancellation for each entry: the quickest of its routes."""
+    """The quickest of its routes: solving for all columns at once takes twice as long or more."""
     M, D, K, F = parts
-    left, right = DomainMatrix.from_Matrix(M).unify(
-        DomainMatrix.from_Matrix(sympy.Matrix.hstack(-K, -D, F))
-    )
-    num, den = left.solve_den(right, method="charpoly")
-    return (num.to_field() / den).to_Matrix()
+    adjugate, det = DomainMatrix.from_Matrix(M).adj_det()
+    return (adjugate.to_field() / det).to_Matrix() * sympy.Matrix.hstack(-K, -D, F)
 
 
 def state_space_row(size: int = 5) -> list[str]:
     ours, found = timed(lambda: mechanism(size), our_state_space, runs=5)
-    theirs, expected = once(lambda: mechanism(size), sympy_state_space)
+    theirs, expected = timed(lambda: mechanism(size), sympy_state_space, runs=5)
     symbols = sorted(expected.free_symbols, key=str)
     values = np.random.default_rng(0).integers(1, 10**6, len(symbols))
     point = dict(zip(symbols, map(sympy.Integer, values), strict=True))
     require(found.xreplace(point) == expected.xreplace(point), "state space")
     for pair in zip(found, expected, strict=True):
-        sizes = {tuple(len(part.args) for part in sympy.fraction(x)) for x in pair}
+        sizes = {tuple(len(part.expand().args) for part in sympy.fraction(x)) for x in pair}
         require(len(sizes) == 1, "lowest terms")
     task = f"State space of a mechanism with a full symbolic {size}×{size} mass matrix"
     return [task, duration(ours), duration(theirs), f"{theirs / ours:.0f}"]

@@ -6,7 +6,6 @@ from typing import Any
 
 import control
 import numpy as np
-from flint import fmpq
 
 from ..algebra.scalars.numbers import nearest_float
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
@@ -18,6 +17,7 @@ from ..io.adapters.parameter_values import substitute
 from ..io.adapters.state_names import read_states
 from ..systems.realization.linearization import Descriptor, NamedDescriptor
 from ..systems.realization.named_states import NamedRealization, StateEquations
+from ..systems.realization.normal_forms import number_of
 from ..systems.system import System, numeric, without_delays
 
 
@@ -63,7 +63,7 @@ def _realization(
 def _rounded(matrix: SymbolicMatrix) -> Floats:
     if matrix.parameters:  # a state had one that the equations have lost
         raise lacking_values(matrix.parameters, "to_ss")
-    exact = [fmpq(x.num.leading_coefficient(), x.den.leading_coefficient()) for x in matrix.entries]
+    exact = list(map(number_of, matrix.entries))
     floats = np.array(list(map(nearest_float, exact)), dtype=float)
     if not np.isfinite(floats).all() or np.count_nonzero(floats) < sum(map(bool, exact)):
         raise RangeError("the state-space matrices are beyond float64's range; rescale the units")

@@ -13,6 +13,7 @@ from ...algebra.symbolic.quotient import Quotient
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ...algebra.symbolic.writing import write_quotient
 from ...algebra.unification import block
+from ...caching import cached_property
 from ...errors import InputError
 from ..system import System
 from .normal_forms import (
@@ -78,6 +79,7 @@ class _Coordinates:
         """The terms that a state-space model cannot have."""
         return [(j, k) for j, k in form if j >= self._reducer.size and k > 0]
 
+    @cached_property
     def rates(self) -> list[LinearForm]:
         """The derivative or the next sample of each state."""
         return [self.express(shifted(state.form, 1)) for state in self.states]
@@ -147,7 +149,7 @@ class StateEquations:
         ) -> list[list[Quotient]]:
             return [[form.get(key, domain.zero) for key in columns] for form in forms]
 
-        rates, chain = own.rates(), [{key: domain.one} for key in extra]
+        rates, chain = own.rates, [{key: domain.one} for key in extra]
         later = [(j, k or -1) for j, k in extra]  # an input itself acts through B and D
         A = matrix(rates, keys + later) + matrix(chain, keys + extra)
         B = matrix(rates + [plus_multiple(domain, {}, -domain.one, x) for x in chain], inputs)
@@ -173,7 +175,7 @@ class StateEquations:
             relation = "is an input or repeats a state" if value == name else f"= {value}"
             return f"the states are {cause}: {name} {relation}"
         unknowns = [self._state((j, 0)) for j in range(self._size)]
-        rates = list(zip(own.states, own.rates(), strict=True))
+        rates = list(zip(own.states, own.rates, strict=True))
         missing = [x.name for x in unknowns if own.undetermined(own.express(x.form))]
         missing += [self._rate(x.name) for x, rate in rates if own.undetermined(rate)]
         if missing:
@@ -203,12 +205,12 @@ class StateEquations:
         if self._domain.variable.is_discrete:
             yield [self._state((j, -1 - k)) for j, k in places if k < highest[j]]
         for own in map(self._coordinates, choices):
-            if not any(map(own.undetermined, own.rates())):
+            if not any(map(own.undetermined, own.rates)):
                 yield self._without_input_derivatives(own)
 
     def _without_input_derivatives(self, own: _Coordinates) -> list[State]:
         """If x' = F x + g u', then x - g u has the derivative F (x - g u) + F g u."""
-        domain, rates = self._domain, own.rates()
+        domain, rates = self._domain, list(map(dict, own.rates))
         shifts: list[LinearForm] = [{} for _ in rates]
         while needed := [key for rate in rates for key in own.input_derivatives(rate)]:
             j, k = max(needed)

@@ -6,10 +6,12 @@ form, which holds only the inputs' derivatives and as many of the unknowns' as d
 
 from collections.abc import Sequence
 
+from flint import fmpq, fmpq_mat
+
 from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.quotient import Quotient, by_powers
 from ...algebra.symbolic.relations import simplified
-from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ...algebra.symbolic.symbolic_matrix import Rows, SymbolicMatrix
 from ...errors import SingularMatrixError
 from ...inversion.symbolic.blockwise import divide, is_regular
 from ..description import SINGULAR
@@ -38,7 +40,8 @@ def plus_multiple(
     domain: Domain, form: LinearForm, factor: Quotient, other: LinearForm
 ) -> LinearForm:
     """form + factor other, with no hidden zero."""
-    changed = [form.get(key, domain.zero) + factor * x for key, x in other.items()]
+    added = other if factor == domain.one else {key: factor * x for key, x in other.items()}
+    changed = [form.get(key, domain.zero) + x for key, x in added.items()]
     total = form | dict(zip(other, simplified(domain, changed), strict=True))
     return {key: x for key, x in total.items() if x}
 
@@ -48,6 +51,19 @@ def solved_for(domain: Domain, equation: LinearForm, key: Derivative) -> LinearF
     if equation[key] == -domain.one:
         return equation
     return plus_multiple(domain, {}, -equation[key].reciprocal(), equation)
+
+
+def number_of(x: Quotient) -> fmpq:
+    """For one that holds no symbol."""
+    return fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
+
+
+def _solution(A: SymbolicMatrix, B: SymbolicMatrix) -> Rows:
+    """A^-1 B, for matrices that are free of the variable."""
+    if A.parameters or B.parameters:
+        return divide(None, A, B).collected().rows
+    left, right = (fmpq_mat(*x.shape, list(map(number_of, x.entries))) for x in (A, B))
+    return [list(map(A.domain.number, row)) for row in left.solve(right).tolist()]
 
 
 class Reducer:
@@ -103,10 +119,10 @@ class Reducer:
 
         mass = columns(leading)
         rest = sorted({key for form in equations for key in form} - set(leading))
-        if not (rest and domain.parameters and mass.pattern.sum() > self.size and is_regular(mass)):
+        if not (rest and mass.pattern.sum() > self.size and is_regular(mass)):
             return equations
-        solution = divide(None, mass, -columns(rest)).collected()
+        solution = _solution(mass, -columns(rest))
         return [
             {key: -domain.one} | {own: x for own, x in zip(rest, row, strict=True) if x}
-            for key, row in zip(leading, solution.rows, strict=True)
+            for key, row in zip(leading, solution, strict=True)
         ]

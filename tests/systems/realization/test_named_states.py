@@ -33,15 +33,15 @@ def test_a_full_mass_matrix_gives_what_sympy_builds():
     a = sympy.Symbol("a", positive=True)
     K = sympy.Matrix([[2, -a, 0], [sympy.cos(a), 3, a**2], [1, 1, -5]])
     found = pc.pmd(M * s**2 + K).to_descriptor()
-    expected = (-M.adjugate() * K).expand() / M.det().expand()
-    assert found.A[3:, :3] == expected
+    assert (found.A[3:, :3] * M.det().expand() + M.adjugate() * K).expand().is_zero_matrix
     assert found.A[:3, 3:] == sympy.eye(3) and sympy.eye(6) == found.E
 
 
-def test_the_writer_orders_terms_as_sympy_does():
-    a, b = sympy.symbols("a b")
-    long = ((a - 2 * b + sympy.sin(a) + 1) ** 3).expand()
-    assert pc.pmd(s + 1, long).to_descriptor().B[0] == long
+def test_long_formulas_equal_those_that_sympy_builds():
+    a, b, c = *sympy.symbols("a b"), sympy.Symbol("c", positive=True)
+    num, den = ((a - 2 * b + sympy.sin(a) + 1) ** 3).expand(), ((a * c - b - 1) ** 3).expand()
+    expected = [num, 3 * num, -2 * c**2 * num / (5 * b * den), a / den]
+    assert list(pc.pmd(s + 1, sympy.Matrix([expected])).to_descriptor().B) == expected
 
 
 @pytest.mark.parametrize("seed", range(24))
