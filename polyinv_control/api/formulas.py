@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import sympy
@@ -31,12 +31,14 @@ def equations(
     *,
     unknowns: Signals | None = None,
     dt: float | bool | None = None,
+    at: Mapping[Any, Any] | None = None,
 ) -> PMD | ParametricPMD:
-    """Build a system from linear differential or difference equations, as they stand on paper.
+    """Build a system from differential or difference equations, as they stand on paper.
 
-    The unknowns are the outputs, whatever is differentiated or shifted, and `unknowns`. Every other
-    name is a parameter, unless a line such as `m = 2` defines it. There must be as many equations
-    as unknowns. Inputs may be differentiated, and equations may be algebraic.
+    The unknowns are the outputs, whatever is differentiated or shifted, and `unknowns`. If there
+    are more equations than those, the inner signals of a block diagram are inferred. Every other
+    name is a parameter, unless a line such as `m = 2` defines it. Inputs may be differentiated, and
+    equations may be algebraic. They must be linear, unless `at` gives an operating point.
 
     Parameters
     ----------
@@ -49,9 +51,13 @@ def equations(
     outputs : str or list
         The same for the outputs. An output may also be an expression, such as `x'` or `x1 - x2`.
     unknowns : str or list, optional
-        Further unknowns, which are neither outputs nor differentiated or shifted.
+        Further unknowns, where they cannot be inferred.
     dt : float or True, optional
         The sampling time of difference equations. By default it is unspecified.
+    at : dict, optional
+        The equilibrium about which to linearise; all signals are then deviations from it. It gives
+        signals numbers or formulas, such as `"pi"` or a new parameter `"h0"`. Those left out are
+        solved for.
 
     Returns
     -------
@@ -61,7 +67,13 @@ def equations(
     Raises
     ------
     ValueError
-        If a term is constant or not linear, or the count of equations is wrong.
+        If the count of equations is wrong, or a term is constant or not linear without `at`. If
+        the point is no equilibrium or is not unique, or a term has no derivative there.
+
+    Warns
+    -----
+    UserWarning
+        If the point is an equilibrium only for some values of the parameters.
 
     Examples
     --------
@@ -70,20 +82,35 @@ def equations(
     [1/(m*s^2 + c*s + k)]
     >>> pc.rational(pc.equations("y[k] = 0.9 y[k-1] + u[k-1]", "u", "y"))
     [1/(z - 0.9)]
+    >>> pc.rational(pc.equations("h' = q - 4 sqrt(h)", "q", "h", at={"h": 1}))
+    [1/(s + 2)]
     """
     given = [x] if isinstance(x, str) else read_names(x, "equations")
     ins, others = (_names(*pair) for pair in ((inputs, "inputs"), (unknowns, "unknowns")))
     outs = read_names(outputs, "outputs")
     if not (given and ins and outs):
         raise InputError("a system needs at least one equation, one input and one output")
+    point = None if at is None else _point(at)
     if all(isinstance(item, str) for item in given):
         system = read_equations(
-            "\n".join(given), ins, [signal_name(y) or str(y) for y in outs], others, dt
+            "\n".join(given), ins, [signal_name(y) or str(y) for y in outs], others, dt, point
         )
     else:
-        system = read_sympy_equations(given, ins, outs, others, dt)
+        system = read_sympy_equations(given, ins, outs, others, dt, point)
     result: ParametricPMD = wrap(system)
     return result
+
+
+def _point(at: Any) -> dict[str, Any]:
+    if not isinstance(at, Mapping):
+        raise InputTypeError(f'at must be a dict such as {{"h": 1}}, not {at!r}')
+    return {_point_name(key): value for key, value in at.items()}
+
+
+def _point_name(key: Any) -> str:
+    if isinstance(key, sympy.Derivative):
+        return _point_name(key.expr) + "'"
+    return signal_name(key) or str(key)
 
 
 def _names(signals: Any, what: str) -> list[str]:

@@ -80,7 +80,7 @@ def _infinite_sign(value: Any, domain: Domain) -> int:
 
 
 def _with_values(x: Any, values: Mapping[str, Any], infinite: Container[str]) -> Any:
-    matrices = dict(zip(values, _read_formulas(values, domain_of(x)), strict=True))
+    matrices = dict(zip(values, read_formulas(values, domain_of(x)), strict=True))
     for name, matrix in matrices.items():
         if held := [symbol for symbol in matrix.parameters if symbol.name in infinite]:
             raise InputError(
@@ -104,10 +104,10 @@ def with_delays(G: AnyMatrix, delay: Any) -> Any:
                 f"delay must be one number or a {describe(G.shape)} matrix, like the plant"
             )
         delay = [list(delay)]
-    return delayed(G, _read_formulas({"delay": delay}, domain_of(G))[0])
+    return delayed(G, read_formulas({"delay": delay}, domain_of(G))[0])
 
 
-def _read_formulas(given: Mapping[str, Any], domain: Domain) -> list[SymbolicMatrix]:
+def read_formulas(given: Mapping[str, Any], domain: Domain) -> list[SymbolicMatrix]:
     """In a domain that has all their names. A new one can only be a parameter."""
     literals = [Literal(x, name) for name, x in given.items()]
     mentions = Mentions(

@@ -19,6 +19,8 @@ from .shared_modes import ask_about_sum, equation_rows
 Form = list[Quotient]
 """The coefficient of each unknown, and then of each input."""
 
+LINEARISE = "give an operating point with at= to linearise it"
+
 
 @dataclass(frozen=True)
 class Roles:
@@ -106,10 +108,7 @@ class Assembler:
         for k, name in enumerate(self.roles.signals):
             if not any(form[k] for form in (*equations, *(measured if k >= count else ()))):
                 raise InputError(f"{name} is in no equation; {self._listing()}")
-        if len(equations) != count:
-            raise InputError(
-                f"{len(equations)} equation(s) for {count} unknown(s); {self._listing()}"
-            )
+        self.require_count(len(equations))
         left = equation_rows(SymbolicMatrix.of(self.domain, equations, len(self._places)), blocks)
         right = SymbolicMatrix.of(self.domain, measured)
         own, given = range(count), range(count, len(self._places))
@@ -123,6 +122,11 @@ class Assembler:
         settings["is_cleared"] = not all(x.is_polynomial for form in equations for x in form)
         return System.of_parts(A, B, C, D, unknowns=self.roles.unknowns, **settings)
 
+    def require_count(self, equations: int) -> None:
+        """There must be an equation for each unknown."""
+        if equations != (count := len(self.roles.unknowns)):
+            raise InputError(f"{equations} equation(s) for {count} unknown(s); {self._listing()}")
+
     def _require_linear(self, value: Quotient, text: str) -> None:
         orders = {sum(powers[k] for k in self._places) for powers in value.num.monoms()}
         below = value.den.degrees()
@@ -131,14 +135,12 @@ class Assembler:
         }
         is_inside = not inside <= self.domain.indices.keys()
         if is_inside or any(below[k] for k in self._places) or max(orders, default=0) > 1:
-            raise InputError(
-                f"the term {text} is not linear; linearise it first. Here {self._listing()}"
-            )
+            raise InputError(f"the term {text} is not linear; {LINEARISE}. Here {self._listing()}")
         if 0 in orders:
             raise InputError(
                 f"the term {text} is constant, as it has no unknown and no input: "
                 f"{self._listing()}. "
-                "A true constant must be an input, or be left out by taking small deviations"
+                "A true constant must be an input, or drop out in deviations from a point, with at="
             )
 
     def _listing(self) -> str:

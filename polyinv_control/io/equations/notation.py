@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ...algebra.scalars.elementary import ELEMENTARY
 from ..language.tokens import Source, Token, closing
+from .linear import LINEARISE
 
 OPERATOR = " operator"  # the name of the token that stands for d/dt after a bracket
 
@@ -62,13 +63,20 @@ def with_plain_primes(text: str) -> str:
 class Notation:
     """Rewrites statements. `marks` tells, by a token's offset, which signal it stands for."""
 
-    def __init__(self, source: Source, statements: list[list[Token]], named: set[str]) -> None:
+    def __init__(
+        self,
+        source: Source,
+        statements: list[list[Token]],
+        named: set[str],
+        *,
+        is_linear: bool = True,
+    ) -> None:
         """`named` are the signals that the user has listed."""
-        self._source, self._named = source, named
+        self._source, self._named, self._is_linear = source, named, is_linear
         self.marks: dict[int, Mark] = {}
         self.has_operator = False
         self.calls: set[int] = set()
-        """The offsets of functions such as sqrt, whose arguments hold no listed signal."""
+        """The offsets of functions such as sqrt; in linear equations they hold no signal."""
         self.indices = {"t", "s", "z"} - named
         """The names that stand for time, or for the variable, in the argument of a signal."""
         in_parentheses = Counter[str]()
@@ -184,22 +192,30 @@ class Notation:
                 f"{name}[k-1] and a product as {name}*(...); a dead time or an initial value has "
                 "no place here",
             )
-        elif tokens[end].kind == "(" and self._is_of_constants(tokens, k):
+        elif tokens[end].kind == "(" and self._is_call(tokens, k):
             self.calls.add(token.offset)
         elif tokens[end].kind == "(" and _FUNCTIONS.fullmatch(name.lower()):
+            cause = (
+                f"is not linear with constant coefficients; {LINEARISE}, give a constant a name,"
+                if self._is_linear
+                else "cannot be linearised; use sqrt, abs, exp, log or a trigonometric function "
+                "with no space before its bracket,"
+            )
+            call = _call_text(self._source, tokens, k)
             raise self._source.error(
-                token.offset,
-                f"the term with {_call_text(self._source, tokens, k)} is not linear with constant "
-                "coefficients; linearise it, give a constant a name, or write an integral as x/s",
+                token.offset, f"the term with {call} {cause} or write an integral as x/s"
             )
         if mark:
             self.marks[token.offset] = mark
         return token._replace(text=name), end
 
-    def _is_of_constants(self, tokens: list[Token], k: int) -> bool:
+    def _is_call(self, tokens: list[Token], k: int) -> bool:
         inside = {token.text for token in tokens[k + 1 : closing(tokens, k + 1)]}
-        is_function = tokens[k].text in ("sqrt", *ELEMENTARY) and not tokens[k + 1].spaced
-        return is_function and not inside & (self._named | self.indices)
+        if tokens[k + 1].spaced:
+            return False
+        if not self._is_linear:
+            return tokens[k].text in ("sqrt", "abs", *ELEMENTARY)
+        return tokens[k].text in ("sqrt", *ELEMENTARY) and not inside & (self._named | self.indices)
 
     def _differentiate_bracket(self, result: list[Token], prime: Token) -> None:
         """A name that is a whole term in the bracket is a signal; a factor need not be one."""

@@ -11,10 +11,36 @@ from ...algebra.symbolic.substitution import polynomial_at_a_point
 from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ...algebra.symbolic.writing import write_quotient
 from ...analysis.roots import RootCount, count_roots
-from ...errors import warn
+from ...errors import InputError, warn
 from ...systems.coprime import RowFraction
+from ..language.symbolic import SymbolicCalculator
+from ..language.terms import Term
 
 _SAY = "to be sure, give each state an unknown and an equation of its own, as in C v' = i"
+
+
+class BlockCalculator(SymbolicCalculator):
+    """An expression in blocks is one block, which loses what cancels or is shared in it."""
+
+    _divisor: Term | None = None
+
+    def _real_reciprocal(self, term: Term) -> Term:
+        self._divisor = super()._real_reciprocal(term)
+        return self._divisor
+
+    def delay(self, length: Term, *, may_advance: bool = False) -> Term:
+        raise InputError("a dead time is not allowed in equations; pmd() takes one in its matrices")
+
+    def _real_product(self, left: Term, right: Term) -> Term:
+        result, (a, b) = super()._real_product(left, right), self.quotients([left, right])
+        # What cancels in a quotient such as L/(1 + L) is no mode of a block.
+        if a and b and self._divisor is not left and self._divisor is not right:
+            ask_about_cancellation(self.domain, a.num.gcd(b.den) * b.num.gcd(a.den))
+        return result
+
+    def _real_total(self, terms: Sequence[Term]) -> Term:
+        ask_about_sum(self.domain, self.quotients(terms))
+        return super()._real_total(terms)
 
 
 def equation_rows(M: SymbolicMatrix, blocks: Container[int]) -> SymbolicMatrix:

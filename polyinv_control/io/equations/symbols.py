@@ -1,6 +1,6 @@
 """Equations as SymPy has them: in functions of time, in indexed sequences, or in symbols and s."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -13,7 +13,18 @@ from ...errors import InputError, InputTypeError
 from ...systems.system import System
 from ..adapters.entries import EntryReader
 from ..language.script import Scope
-from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, checked_order, labels, stand_in
+from .linear import (
+    LINEARISE,
+    Assembler,
+    Form,
+    Roles,
+    ask_about_shifts_in_t,
+    checked_order,
+    labels,
+    stand_in,
+)
+from .linearisation import Linearisation, Sum, read_point
+from .nonlinear_terms import Operated, in_real_symbols, operated
 
 _SIGNALS = AppliedUndef, sympy.Indexed
 
@@ -32,6 +43,7 @@ def read_sympy_equations(
     outputs: Sequence[Any],
     unknowns: Sequence[str],
     dt: Any,
+    at: Mapping[str, Any] | None = None,
 ) -> System:
     """The system. An expression stands for the equation that it is zero."""
     sides = [_difference(equation) for equation in equations]
@@ -46,7 +58,12 @@ def read_sympy_equations(
             f"the signals must depend on one time, not on {', '.join(sorted(map(str, times)))}"
         )
     reader = _Reader(roles, everything, times.pop() if times else None, read_timebase(dt))
-    forms = [reader.form(side, f"equation {k}") for k, side in enumerate(sides, 1)]
+    if at is None:
+        forms = [reader.form(side, f"equation {k}") for k, side in enumerate(sides, 1)]
+        output_forms = [reader.form(x, "an output") for x in measured]
+    else:
+        declared = {str(signal_name(x)): x for x in (*everything.free_symbols, *mentions)}
+        forms, output_forms = reader.linearised(sides, measured, at, declared)
     names = [signal_name(x) or str(x) for x in outputs]
     blocks = {
         k
@@ -56,7 +73,7 @@ def read_sympy_equations(
     return reader.assembler.system(
         forms,
         blocks,
-        [reader.form(x, "an output") for x in measured],
+        output_forms,
         dt=dt,
         inputs=roles.inputs,
         outputs=labels(names),
@@ -114,35 +131,80 @@ class _Reader:
         with located(place):
             return self.assembler.form(self._terms(side))
 
+    def linearised(
+        self,
+        sides: Sequence[sympy.Expr],
+        measured: Sequence[sympy.Expr],
+        at: Mapping[str, Any],
+        declared: Mapping[str, sympy.Expr],
+    ) -> list[list[Form]]:
+        def read(side: sympy.Expr, place: str) -> Sum:
+            with located(place):
+                terms = [(self._nonlinear(x), str(x)) for x in sympy.Add.make_args(side)]
+            return Sum(place, f"{side} = 0", [(in_real_symbols(x), text) for x, text in terms])
+
+        self.assembler.require_count(len(sides))
+        linearisation = Linearisation(self.assembler, read_point(at, self.assembler), declared)
+        self.assembler = linearisation.assembler
+        equations = [read(side, f"equation {k}") for k, side in enumerate(sides, 1)]
+        return linearisation.forms(equations, [read(x, "an output") for x in measured])
+
+    def _nonlinear(self, term: sympy.Expr) -> sympy.Expr:
+        """SymPy sorts the factors of a product, so s and z may only multiply a single signal."""
+        variable, signals = self._variable, list(map(stand_in, self._roles.signals))
+        result = self._with_operators(term, term, lambda gain, own: operated(gain, own, variable))
+        hidden = {own: sympy.Dummy() for own in result.atoms(Operated)}
+        if not (bare := result.xreplace(hidden)).has(variable):
+            if result.has(sympy.Piecewise, sympy.Max, sympy.Min, sympy.floor, sympy.ceiling):
+                raise InputError(
+                    f"the term {term} is not smooth; write the piece that holds at the point"
+                )
+            return result
+        parts = {own: bare.diff(own) for own in (*signals, *hidden.values())}
+        rest = bare.xreplace(dict.fromkeys(parts, sympy.S.Zero))
+        if rest.has(variable) or any(gain.has(*parts) for gain in parts.values()):
+            raise InputError(
+                f"in the term {term}, it is not clear what {variable} acts on; use functions of "
+                "time, with Derivative or shifts"
+            )
+        shown = {dummy: own for own, dummy in hidden.items()}
+        return rest + sum(
+            operated(gain, shown.get(own, own), variable) for own, gain in parts.items()
+        )
+
     def _terms(self, side: sympy.Expr) -> Iterator[tuple[Quotient, str]]:
         wide = self.assembler.wide
         for term in sympy.Add.make_args(side):
-            operated = self._with_operators(term, term)
+            product = self._with_operators(term, term, sympy.Mul)
             changing = [self._variable, *map(stand_in, self._roles.signals)]
-            if not operated.is_rational_function(*changing):
+            if not product.is_rational_function(*changing):
                 raise InputError(
-                    f"the term {term} is not linear with rational coefficients; linearise it"
+                    f"the term {term} is not linear with rational coefficients; {LINEARISE}"
                 )
             reader = EntryReader(Scope(domain=wide))
-            yield reader.calculator.quotients([reader.read(operated)])[0], str(term)
+            yield reader.calculator.quotients([reader.read(product)])[0], str(term)
 
-    def _with_operators(self, x: sympy.Expr, term: sympy.Expr) -> sympy.Expr:
+    def _with_operators(
+        self, x: sympy.Expr, term: sympy.Expr, act: Callable[[sympy.Expr, sympy.Expr], sympy.Expr]
+    ) -> sympy.Expr:
         """Each signal as its stand-in, and derivatives and shifts as powers of the variable."""
         if isinstance(x, _SIGNALS):
             if not (shift := _argument(x) - (self._time or 0)).is_Integer or self._time is None:
                 raise InputError(
                     f"{x} must be a signal at the time, or a whole number of samples from it"
                 )
-            return stand_in(str(signal_name(x))) * self._variable ** checked_order(int(shift))
+            return act(self._variable ** checked_order(int(shift)), stand_in(str(signal_name(x))))
         if isinstance(x, sympy.Derivative) and set(dict(x.variable_count)) == {self._time}:
             if not x.derivative_count.is_Integer:
                 raise InputError(f"the order of {x} must be a whole number")
             order = checked_order(int(x.derivative_count))
-            return self._variable**order * self._with_operators(x.expr, term)
+            return act(self._variable**order, self._with_operators(x.expr, term, act))
         if isinstance(x, sympy.Integral) and set(x.limits) == {(self._time,)}:
-            return self._with_operators(x.function, term) / self._variable ** len(x.limits)
+            return act(
+                self._variable ** -len(x.limits), self._with_operators(x.function, term, act)
+            )
         if isinstance(x, sympy.Derivative | sympy.Integral) or (x == self._time != self._variable):
             raise InputError(f"the term {term} is not linear with constant coefficients")
         if x.is_Symbol and x.name in self._roles.signals:
             return stand_in(x.name)
-        return x.func(*(self._with_operators(part, term) for part in x.args)) if x.args else x
+        return x.func(*(self._with_operators(part, term, act) for part in x.args)) if x.args else x

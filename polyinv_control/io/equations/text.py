@@ -1,7 +1,7 @@
 """Equations as text."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -9,8 +9,8 @@ import sympy
 from ...algebra.matrices.checking import located
 from ...algebra.scalars.numbers import nearest_float
 from ...algebra.scalars.variable import Variable, read_timebase
-from ...algebra.symbolic.quotient import Quotient
-from ...errors import InputError, warn
+from ...algebra.symbolic.writing import to_expression
+from ...errors import InputError, muted, warn
 from ...systems.system import System
 from ..adapters.parameter_values import ask_about_unit
 from ..language.context import Context
@@ -19,13 +19,15 @@ from ..language.grids import Grid
 from ..language.mentions import NOT_PARAMETERS
 from ..language.size import require_readable
 from ..language.statements import LABEL_SETTINGS, declared_symbols, read_labels
-from ..language.symbolic import SymbolicCalculator
 from ..language.terms import Term
-from ..language.tokens import Source, Statement, Token, closing
+from ..language.tokens import Source, Statement, Token, closing, depth_change
 from ..language.undefined import CONSTANTS
-from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, labels
+from .inference import linear_reading
+from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, labels, stand_in
+from .linearisation import Linearisation, Sum, read_point
+from .nonlinear_terms import NonlinearCalculator, NonlinearParser
 from .notation import OPERATOR, Notation, with_plain_primes
-from .shared_modes import ask_about_cancellation, ask_about_sum
+from .shared_modes import BlockCalculator
 
 _PERIODS = ("dt", "Ts")
 _ENDS_AN_OPERAND = ("name", "number", ")", "raised")
@@ -55,6 +57,7 @@ def read_equations(
     outputs: Sequence[str] | None = None,
     unknowns: Sequence[str] | None = None,
     dt: Any = None,
+    at: Mapping[str, Any] | None = None,
 ) -> System:
     """The system. What is None is taken from the text's own settings."""
     source, statements, settings = statements_of(text)
@@ -76,37 +79,35 @@ def read_equations(
     ):
         raise InputError(f"each output must be one name or expression, not {list(outputs)}")
     named = [tokens[0].text for tokens in measured if len(tokens) == 2]
-    named += unknowns or settings.get("unknowns", [])
-    reader = _Reader(source, statements, measured, list(inputs), named, settings)
-    return reader.system(settings.get("dt") if dt is None else dt, labels(outputs))
+    named += (listed := unknowns or settings.get("unknowns", []))
+    dt = settings.get("dt") if dt is None else dt
+
+    def reader_with(found: list[str]) -> _Reader:
+        return _Reader(source, statements, measured, list(inputs), named + found, settings, at)
+
+    reader = reader_with([])
+    if reader.surplus > 0:
+        reader = reader_with(found := reader.assigned_from([]))
+        if reader.surplus > 0:
+            with muted():
+                found += reader.assigned_from(reader.further_signals(dt, listed))
+            reader = reader_with(found)
+    return reader.system(dt, labels(outputs))
 
 
 def _target(tokens: Statement) -> str | None:
     return tokens[0].text if tokens[0].kind == "name" and tokens[1].kind == "=" else None
 
 
-class _Calculator(SymbolicCalculator):
-    """An expression in blocks is one block, which loses what cancels or is shared in it."""
-
-    _divisor: Term | None = None
-
-    def _real_reciprocal(self, term: Term) -> Term:
-        self._divisor = super()._real_reciprocal(term)
-        return self._divisor
-
-    def delay(self, length: Term, *, may_advance: bool = False) -> Term:
-        raise InputError("a dead time is not allowed in equations; pmd() takes one in its matrices")
-
-    def _real_product(self, left: Term, right: Term) -> Term:
-        result, (a, b) = super()._real_product(left, right), self.quotients([left, right])
-        # What cancels in a quotient such as L/(1 + L) is no mode of a block.
-        if a and b and self._divisor is not left and self._divisor is not right:
-            ask_about_cancellation(self.domain, a.num.gcd(b.den) * b.num.gcd(a.den))
-        return result
-
-    def _real_total(self, terms: Sequence[Term]) -> Term:
-        ask_about_sum(self.domain, self.quotients(terms))
-        return super()._real_total(terms)
+def _product_before(tokens: Statement, end: int) -> Iterator[Token]:
+    """Backwards, to the sign or the bracket with which the product begins."""
+    depth = 0
+    for k in reversed(range(end)):
+        depth -= depth_change(tokens[k])
+        is_sign = tokens[k].kind in "+-" and tokens[k - 1].kind in _ENDS_AN_OPERAND
+        if depth < 0 or (is_sign and not depth):
+            return
+        yield tokens[k]
 
 
 class _Reader:
@@ -118,11 +119,14 @@ class _Reader:
         inputs: list[str],
         named: list[str],
         settings: dict[str, Any],
+        at: Mapping[str, Any] | None,
     ) -> None:
-        self._source, self._settings = source, settings
-        self._notation = notation = Notation(source, statements + measured, {*inputs, *named})
+        self._source, self._settings, self._at = source, settings, at
+        self._notation = notation = Notation(
+            source, statements + measured, {*inputs, *named}, is_linear=at is None
+        )
         self._measured = list(map(notation.rewrite, measured))
-        statements = list(map(notation.rewrite, statements))
+        self._statements = statements = list(map(notation.rewrite, statements))
         marked = [notation.marks[offset].name for offset in sorted(notation.marks)]
         self._roles = Roles.of(inputs, [*named, *marked])
         self._signals = set(self._roles.signals)
@@ -147,17 +151,54 @@ class _Reader:
         self._definitions[name] = tokens
         return True
 
-    def system(self, dt: Any, outputs: list[str] | None) -> System:
+    @property
+    def surplus(self) -> int:
+        """How many more equations there are than unknowns."""
+        return len(self._equations) - len(self._roles.unknowns)
+
+    def assigned_from(self, new: list[str]) -> list[str]:
+        """These signals, and each name that a line such as `u = K e` makes from signals."""
+        signals, count = self._signals | set(new), 0
+        while count < (count := len(signals)):
+            for tokens in self._statements:
+                name = _target(tokens)
+                is_open = name in self._names or tokens is self._definitions.get(name or "")
+                if name and is_open and any(x.text in signals for x in tokens[2:]):
+                    signals |= {name} - self._notation.indices
+        in_order = dict.fromkeys(x.text for tokens in self._statements for x in tokens)
+        return [name for name in in_order if name in signals - self._signals]
+
+    def further_signals(self, dt: Any, listed: Sequence[str]) -> list[str]:
+        """Those that make the equations linear, or else those that have a value at the point."""
+        if self._at is not None:
+            return [name for name in self._at if name in self._names]
+        self._prepare(dt)
+        terms = [x for tokens in self._equations for x, _ in self._all_terms(tokens)]
+        values, known = self._calculator.quotients(terms), {stand_in(x).name for x in self._signals}
+        return linear_reading(self._calculator.domain, values, known, self.surplus, listed)
+
+    def _prepare(self, dt: Any) -> bool:
+        """Choose the domain; tell whether time is discrete."""
         self._operator, discrete = self._find_operator(read_timebase(dt))
         variable = Variable.named("z" if discrete else "s")
         self._assembler = Assembler(self._roles, variable, self._parameters())
-        self._calculator = _Calculator(self._assembler.wide)
-        if dt is None and discrete:
+        wide, signals = self._assembler.wide, self._roles.signals
+        self._calculator = (
+            BlockCalculator(wide) if self._at is None else NonlinearCalculator(wide, signals)
+        )
+        return discrete
+
+    def system(self, dt: Any, outputs: list[str] | None) -> System:
+        if self._prepare(dt) and dt is None:
             dt = self._period()
         if any(mark.kind == "shift in t" for mark in self._notation.marks.values()):
             ask_about_shifts_in_t(dt)
         self._ask_about_suffixes()
-        equations, measured = (list(map(self._form, x)) for x in (self._equations, self._measured))
+        lines = self._equations, self._measured
+        if self._at is None:
+            equations, measured = (list(map(self._form, x)) for x in lines)
+        else:
+            equations, measured = self._linearised(self._at)
         names = {
             "inputs": self._roles.inputs,
             "outputs": outputs,
@@ -244,19 +285,52 @@ class _Reader:
         return True
 
     def _form(self, tokens: Statement) -> Form:
+        terms = [(self._calculator.quotients([x])[0], text) for x, text in self._all_terms(tokens)]
+        with located(self._place(tokens)):
+            return self._assembler.form(terms)
+
+    def _linearised(self, at: Mapping[str, Any]) -> list[list[Form]]:
+        calculator: Any = self._calculator
+        self._assembler.require_count(len(self._equations))
+
+        def read(tokens: Statement) -> Sum:
+            text = self._source.text[tokens[0].offset : tokens[-1].offset].strip()
+            place, terms = self._place(tokens), self._all_terms(tokens)
+            with located(place):
+                return Sum(place, text, [(calculator.expression(x), own) for x, own in terms])
+
+        declared = {x.name: x for x in self._settings["syms"]}
+
+        def meaning(symbol: sympy.Symbol) -> sympy.Expr:
+            if tokens := self._definitions.get(symbol.name):
+                return to_expression(
+                    calculator.domain, *calculator.quotients(self._constant(tokens[0])[0])
+                )
+            return declared.get(symbol.name, symbol)
+
+        values = {
+            name: x.xreplace({symbol: meaning(symbol) for symbol in x.free_symbols})
+            for name, x in read_point(at, self._assembler).items()
+        }
+        linearisation = Linearisation(self._assembler, values, declared)
+        self._assembler = linearisation.assembler
+        return linearisation.forms(*(list(map(read, x)) for x in (self._equations, self._measured)))
+
+    def _place(self, tokens: Statement) -> str:
+        line = self._source.line(tokens[0].offset)
+        return "an output" if tokens in self._measured else f"line {line}"
+
+    def _all_terms(self, tokens: Statement) -> list[tuple[Term, str]]:
         signs = [k for k, token in enumerate(tokens) if token.kind == "="]
         if tokens not in self._measured and len(signs) != 1:
             raise self._source.error(tokens[0].offset, "an equation needs exactly one '='")
         middle = signs[0] if signs else len(tokens) - 1
         terms = list(self._terms(tokens[: middle + 1]))
         if signs:
-            terms += [(-value, text) for value, text in self._terms(tokens[middle + 1 :])]
-        with located(
-            self._source.place(tokens[0].offset).partition(",")[0] if signs else "an output"
-        ):
-            return self._assembler.form(terms)
+            terms += [(x.negated(), text) for x, text in self._terms(tokens[middle + 1 :])]
+        return terms
 
-    def _terms(self, side: Statement) -> Iterator[tuple[Quotient, str]]:
+    def _terms(self, side: Statement) -> Iterator[tuple[Term, str]]:
         """Those of one side, which ends in a token that is not a part of it."""
         start, depth = 0, 0
         for k, token in enumerate(side):
@@ -265,7 +339,7 @@ class _Reader:
             if k == len(side) - 1 or (is_sign and not depth):
                 grid = self._evaluate([*side[start:k], token._replace(kind="end")], 0)
                 text = self._source.text[side[start].offset : token.offset]
-                yield self._calculator.quotients(grid[0])[0], " ".join(text.lstrip("+ ").split())
+                yield grid[0][0], " ".join(text.lstrip("+ ").split())
                 start = k
 
     def _evaluate(self, tokens: Statement, start: int) -> Grid:
@@ -279,21 +353,29 @@ class _Reader:
                 )
                 raise self._source.error(name.offset, cause)
         tokens = list(self._with_products(tokens))
-        return Parser(self._source, tokens, start, Context(self._calculator), self._look_up).grid()
+        parser = Parser if self._at is None else NonlinearParser
+        return parser(self._source, tokens, start, Context(self._calculator), self._look_up).grid()
 
     def _with_products(self, tokens: Statement) -> Iterator[Token]:
-        """A signal cannot be in a denominator, so k/m x is not ambiguous, as k/m c is."""
+        """A signal cannot be in a linear denominator, so k/m x is not ambiguous, as k/m c is."""
         for k, token in enumerate(tokens):
-            factor = tokens[k : closing(tokens, k) + 1]
+            factor = tokens[k : closing(tokens, k + (token.offset in self._notation.calls)) + 1]
             if (
                 k
                 and token.kind in ("name", "(")
                 and tokens[k - 1].kind in _ENDS_AN_OPERAND
                 and tokens[k - 1].offset not in self._notation.calls
                 and any(x.text in self._signals or x.text == OPERATOR for x in factor)
+                and (self._at is None or not self._is_nonlinear_at(tokens, k))
             ):
                 yield token._replace(kind="*", text="*")
             yield token
+
+    def _is_nonlinear_at(self, tokens: Statement, k: int) -> bool:
+        """Whether a factor is in a function or follows a signal, as in exp(E/R T) and q/A h."""
+        calls = (j for j, token in enumerate(tokens[:k]) if token.offset in self._notation.calls)
+        is_inside = any(closing(tokens, j + 1) > k for j in calls)
+        return is_inside or any(x.text in self._signals for x in _product_before(tokens, k))
 
     def _look_up(self, token: Token) -> Grid | None:
         name, calculator = token.text, self._calculator

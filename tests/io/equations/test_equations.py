@@ -140,7 +140,7 @@ def test_sympy(given, wanted):
         ("x' = F(t - 1)", "dead time"),
         ("x' + y' = F", r"1 equation\(s\) for 2 unknown\(s\); the unknowns are x, y"),
         ("x' = F; x = 2 F", r"2 equation\(s\) for 1 unknown"),
-        ("x' = e; e = F - x", "unknowns="),
+        ("x' = a b; a b = F - x", "unknowns="),
         ("x' + x = 0", "F is in no equation"),
         ("y' + y = F", "x is in no equation"),
         ("x' + x[k-1] = F", "mix continuous"),
