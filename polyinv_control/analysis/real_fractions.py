@@ -71,7 +71,8 @@ class FractionWriter:
                 den, nums = _real_form(pole, residues, bits)
                 for power, num in enumerate(nums, 1):
                     if num:
-                        yield index, self._fraction(*map(printer.polynomial, (num, den)), power)
+                        above, below = map(printer.polynomial, (num, den))
+                        yield index, self._fraction(above, below, power)
 
     def _rounding(self) -> Printer:
         self._is_rounded, lost = True, self._terms.lost_digits
@@ -85,7 +86,9 @@ class FractionWriter:
 
     def _exact_fraction(self, num: Polynomial, factor: Polynomial, power: int) -> str:
         if isinstance(factor, fmpq_poly):
-            return self._fraction(*map(self._exact.polynomial, (num, factor)), power)
+            return self._fraction(
+                self._exact.polynomial(num), self._exact.polynomial(factor), power
+            )
         # T s + 1 reads better than s + 1/T.
         above = num.value * Quotient.of(factor.value.den) ** power
         sign = "-" if above.num.leading_coefficient() < 0 else ""
