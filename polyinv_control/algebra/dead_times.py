@@ -7,6 +7,7 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
+import sympy
 from flint import fmpq, fmpz_mpoly
 
 from .. import limits
@@ -48,7 +49,7 @@ def delayed(G: AnyMatrix, lengths: AnyMatrix, *, in_samples: bool = False) -> An
         raise InputError(f"delay must be one number or a {height}×{width} matrix, like the plant")
     times = [domain.read_time(x) for x in lengths.entries]
     if G.variable.is_discrete:
-        period = fmpq(1) if in_samples else read_number(float(G.variable.dt or 1))
+        period = 1 if in_samples else G.variable.dt
         samples = (whole_samples(time, period) for time in times)
         factors = [Quotient(domain.one.num, domain.context.gen(0) ** count) for count in samples]
     else:
@@ -68,18 +69,25 @@ def before_delays(matrix: SymbolicMatrix) -> SymbolicMatrix:
     return matrix.map(lambda entry: Quotient.of(entry.num.subs(late), entry.den))
 
 
-def whole_samples(time: Any, period: fmpq) -> int:
+def whole_samples(time: Any, period: Any) -> int:
     """A delay in discrete time."""
-    exact = time.get((), fmpq(0)) / period
+    if (count := samples_in(time, period)) is None:
+        raise InputError(
+            "in discrete time a delay is a whole number of samples, and so a whole multiple of "
+            f"dt = {period if isinstance(period, sympy.Symbol) else format(float(period), 'g')}"
+        )
+    return count
+
+
+def samples_in(time: Any, period: Any) -> int | None:
+    """The same, or None for a delay that is no whole multiple of this number or symbol."""
+    base = ((period.name, 1),) if isinstance(period, sympy.Symbol) else ()
+    exact = time.get(base, fmpq(0)) / (1 if base else read_number(float(period)))
     if exact > limits.DEGREE:
         raise InputError(f"a delay is beyond the limit, {limits.DEGREE} samples")
     count = round(float(exact))
-    if time.keys() - {()} or abs(float(exact) - count) > _WHOLE_SAMPLES * (1 + count):
-        raise InputError(
-            "in discrete time a delay is a whole number of samples, and so a whole multiple of "
-            f"dt = {float(period):g}"
-        )
-    return count
+    is_whole = abs(float(exact) - count) <= _WHOLE_SAMPLES * (1 + count)
+    return count if is_whole and time.keys() <= {base} else None
 
 
 def pade_coefficients(order: int) -> list[fmpq]:

@@ -28,8 +28,8 @@ class Parametric(LinearSystem, WithParameters, WithDelays):
     __iter__ = None
 
     @property
-    def dt(self) -> float | bool | None:
-        """The time base, as in python-control. It is None where nothing has settled it."""
+    def dt(self) -> float | bool | sympy.Symbol | None:
+        """The time base as in python-control, or a symbol. It is None where nothing settles it."""
         return cast(Variable, self._core.variable).dt
 
     @property

@@ -1,10 +1,12 @@
 """What all public types share: each is a thin, immutable face of one object of the core."""
 
+from dataclasses import replace
 from typing import Any, ClassVar, Generic, NoReturn, Self, TypeVar
 
 import sympy
 
-from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
+from ..algebra.symbolic.domain import Domain
+from ..algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, lifted
 from ..algebra.unification import domain_of, parameters_of
 from ..errors import InputTypeError
 from ..systems.system import System, simplest
@@ -57,6 +59,10 @@ class Value(Generic[Core]):
 def wrap(core: Any) -> Any:
     """The public value for an object of the core, in the simplest class that holds it."""
     domain = "numbers"
+    if isinstance(core, AnyMatrix | System) and core.variable.period_name:
+        own = domain_of(core).join(Domain.of(core.variable, ()))
+        is_system = isinstance(core, System)
+        core = replace(core, model=core.model.in_domain(own)) if is_system else lifted(core, own)
     if isinstance(core, SymbolicMatrix | System):
         core = simplest(core)
         core = core.with_settings() if isinstance(core, System) else core

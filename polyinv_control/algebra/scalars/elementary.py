@@ -26,6 +26,8 @@ _SHORT_MULTIPLE_BITS = 36
 # A root of higher order is rational only for numbers that nobody writes.
 _HIGHEST_ROOT = 1000
 _BEYOND_FLOATS = 1100  # as a power of two
+# The terms of a sampled model cancel to (a dt)^n. This leaves a float of 1e-8 to the power ten.
+FINE_DIGITS = 96
 
 
 def _in_degrees(name: str) -> Callable[[acb], acb]:
@@ -51,6 +53,15 @@ def elementary(name: str, x: Complex) -> Complex:
     """One of `ELEMENTARY`. A multiple of `PI` stands for that of π, so that sin(pi) is 0."""
     with working_precision(_BITS):
         return _rounded(ELEMENTARY[name](_ball(x)), name)
+
+
+def finely(name: str, x: fmpq, order: int = 1) -> fmpq:
+    """A real function, or else the root of this order, to `FINE_DIGITS` significant digits."""
+    with working_precision(_BITS):
+        ball = _ball((x, fmpq(0)))
+        value = (ball.root(order) if order > 1 else ELEMENTARY[name](ball)).real
+        mantissa, _, exponent = value.mid_rad_10exp(FINE_DIGITS)
+    return fmpq(mantissa) * fmpq(10) ** int(exponent)
 
 
 def constant_power(base: Complex, exponent: Complex) -> Complex:

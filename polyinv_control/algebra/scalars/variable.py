@@ -53,6 +53,11 @@ class Variable:
         return bool(self.dt)
 
     @property
+    def period_name(self) -> str | None:
+        """That of the sampling time, if it is a symbol. It then counts among the parameters."""
+        return self.dt.name if isinstance(self.dt, sympy.Symbol) else None
+
+    @property
     def shown(self) -> sympy.Symbol:
         """The symbol to print."""
         if self.symbol is not None:
@@ -100,8 +105,8 @@ class Variable:
 
 
 def read_timebase(dt: Any) -> Timebase:
-    """A valid `dt` in python-control's sense."""
-    if dt is None or dt is True:
+    """A valid `dt` in python-control's sense, or a symbol."""
+    if dt is None or dt is True or isinstance(dt, sympy.Symbol):
         return dt
     if not isinstance(dt, Real) or not 0 <= float(dt) < math.inf:
         raise InputError(f"dt must be 0 (continuous), a positive sampling time or True, not {dt!r}")
@@ -113,6 +118,8 @@ def _are_compatible(first: Timebase, second: Timebase) -> bool:
         return True
     if first is True or second is True:
         return bool(first and second)
+    if isinstance(first, sympy.Symbol) or isinstance(second, sympy.Symbol):
+        return str(first) == str(second)
     # python-control compares with an absolute tolerance, which confuses nanoseconds with zero.
     return math.isclose(first, second, rel_tol=_SAME_PERIOD)
 

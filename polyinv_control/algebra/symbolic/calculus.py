@@ -20,8 +20,8 @@ _DEEPEST = 8
 class Calculus:
     """Its `domain` grows, so a result must be adopted before it meets a later one."""
 
-    def __init__(self, domain: Domain) -> None:
-        self.domain = domain
+    def __init__(self, domain: Domain, *, is_fine: bool = False) -> None:
+        self.domain, self._is_fine = domain, is_fine
 
     def apply(self, name: str, x: Quotient, order: int = 1) -> Quotient:
         """One of `NAMES`, or the root of this order, of a formula in the parameters."""
@@ -33,7 +33,7 @@ class Calculus:
             )
         if x.num.is_constant() and x.den.is_constant():
             number = fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
-            return domain.number(value_of(name, order, number))
+            return domain.number(value_of(name, order, number, is_fine=self._is_fine))
         if name == "exp":
             return self._exponential(x)
         if x.num.leading_coefficient() < 0 and name in _ODD + _EVEN:
@@ -56,10 +56,10 @@ class Calculus:
         return math.prod(map(self.domain.adopt, factors), start=self.domain.one)
 
     def _generator(self, name: str, x: Quotient, order: int) -> Quotient:
-        held = SymbolicMatrix.of(self.domain, [[x := self.domain.adopt(x)]])
+        matrix = SymbolicMatrix.of(self.domain, [[x := self.domain.adopt(x)]])
         argument = write_quotient(self.domain, x, whole=True)
         text = f"({argument})^(1/{order})" if order > 2 else f"{name}({argument})"
-        depth = max((own.depth for own in held.functions), default=0) + 1
+        depth = max((own.depth for own in matrix.functions), default=0) + 1
         if depth > _DEEPEST:
             raise InputError(f"functions of parameters nest beyond the limit, {_DEEPEST}")
         function = Function(
@@ -68,8 +68,8 @@ class Calculus:
             name,
             order,
             x,
-            frozenset(held.functions),
-            frozenset(symbol.name for symbol in held.parameters),
+            frozenset(matrix.functions),
+            frozenset(symbol.name for symbol in matrix.held),
         )
         self.domain = self.domain.with_functions([function])
         return self.domain.function(function)

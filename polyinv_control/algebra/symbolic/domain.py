@@ -36,7 +36,8 @@ class Domain:
     def of(cls, variable: Variable, parameters: Iterable[sympy.Symbol]) -> "Domain":
         """Parameters are known by their names, and are sorted by them."""
         named: dict[str, sympy.Symbol] = {}
-        for symbol in parameters:
+        for symbol in (*parameters, *[variable.dt] * bool(variable.period_name)):
+            assert isinstance(symbol, sympy.Symbol)
             named[symbol.name] = the_same_symbol(named.get(symbol.name, symbol), symbol)
         if variable.symbol is not None and variable.symbol.name in named:
             raise InputError(

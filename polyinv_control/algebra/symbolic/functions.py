@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from flint import fmpq
 
 from ...errors import InputError
-from ..scalars.elementary import constant_power, elementary
+from ..scalars.elementary import constant_power, elementary, finely
 from ..scalars.numbers import NOT_REAL
 from .quotient import Quotient
 
@@ -28,8 +28,8 @@ class Function:
     parameters: frozenset[str] = field(compare=False)
 
 
-def value_of(name: str, order: int, x: fmpq) -> fmpq:
-    """At a number: exact where the value is rational, and else the nearest float."""
+def value_of(name: str, order: int, x: fmpq, *, is_fine: bool = False) -> fmpq:
+    """At a number: exact where the value is rational, and else the nearest float, or finer."""
     point = x, fmpq(0)
     real, imaginary = (
         constant_power(point, (fmpq(1, order), fmpq(0)))
@@ -38,4 +38,5 @@ def value_of(name: str, order: int, x: fmpq) -> fmpq:
     )
     if imaginary:
         raise InputError(f"{NOT_REAL} (found the {name} of {float(x):g})")
-    return real
+    is_exact = not real or (name == ROOT and real**order == x)
+    return finely(name, x, order) if is_fine and not is_exact else real

@@ -7,14 +7,15 @@ from dataclasses import replace
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly
 
 from ... import limits
-from ...errors import LimitError, PolyinvError, SingularMatrixError, placed
+from ...errors import InputError, LimitError, PolyinvError, SingularMatrixError, placed
 from ..matrices.exact_matrix import ExactMatrix
+from ..scalars.variable import Variable
 from .calculus import Calculus
 from .domain import Domain
 from .lags import lags_for
 from .quotient import Quotient, composed
 from .symbolic_matrix import SymbolicMatrix
-from .writing import write_quotient
+from .writing import to_expression, write_quotient
 
 # The powers of this primitive root of that prime follow no pattern that a model could share.
 _SCRAMBLER, _POINT_RANGE = 16807, 2**31 - 1
@@ -46,7 +47,9 @@ class Substitution:
         """That of the results."""
 
     def _move_functions(self) -> None:
-        calculus, self._numbers = Calculus(self._source), {}
+        variable = self._source.variable
+        is_sampled = variable.is_discrete and variable.dt is not True
+        calculus, self._numbers = Calculus(self._source, is_fine=is_sampled), {}
         for k, function in self._source.function_indices.items():
             if self._values.keys() & function.parameters:
                 try:
@@ -81,7 +84,21 @@ class Substitution:
     def apply(self, matrix: SymbolicMatrix) -> SymbolicMatrix:
         """The matrix with these values, in lowest terms again."""
         rows = [[self._entry(self._source.adopt(x)) for x in row] for row in matrix.rows]
-        return replace(matrix, domain=self.domain.in_variable(matrix.variable), rows=rows)
+        return replace(
+            matrix, domain=self.domain.in_variable(self._timed(matrix.variable)), rows=rows
+        )
+
+    def _timed(self, variable: Variable) -> Variable:
+        """With the value of a symbolic sampling time."""
+        if (value := self._values.get(variable.period_name or "")) is None:
+            return variable
+        time = to_expression(self._source, value)
+        if not (time.is_Symbol or (time.is_Rational and time > 0)):
+            raise InputError(
+                f"{variable.dt} is the sampling time, so it takes a positive number or another "
+                f"name, not {time}; to_sympy() gives a formula that takes any value"
+            )
+        return variable.with_timebase(time if time.is_Symbol else float(time))
 
     def _entry(self, entry: Quotient) -> Quotient:
         if not entry:

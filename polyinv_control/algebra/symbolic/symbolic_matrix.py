@@ -59,7 +59,13 @@ class SymbolicMatrix:
 
     @cached_property
     def parameters(self) -> tuple[sympy.Symbol, ...]:
-        """Those of the domain that occur, by name."""
+        """Those of the domain that occur, and a symbolic sampling time, by name."""
+        period = self.variable.period_name
+        return tuple(x for x in self.domain.parameters if x in self.held or x.name == period)
+
+    @cached_property
+    def held(self) -> tuple[sympy.Symbol, ...]:
+        """The parameters that the entries hold."""
         domain = self.domain
         names = {name for lag in self.lags for name, _ in lag.base}
         names.update(name for function in self.functions for name in function.parameters)
@@ -255,7 +261,7 @@ class SymbolicMatrix:
         return list(mine.entries) == list(theirs.entries)
 
     def __hash__(self) -> int:
-        return hash((self.shape, _names(self)) if self.parameters or self.lags else self.fraction())
+        return hash((self.shape, _names(self)) if self.held or self.lags else self.fraction())
 
     def __neg__(self) -> "SymbolicMatrix":
         return self.map(Quotient.__neg__)
@@ -308,7 +314,7 @@ def _combined(
 
 
 def _names(matrix: SymbolicMatrix) -> tuple[str, ...]:
-    return tuple(symbol.name for symbol in matrix.parameters)
+    return tuple(symbol.name for symbol in matrix.held)
 
 
 AnyMatrix: TypeAlias = ExactMatrix | ExactFraction | SymbolicMatrix

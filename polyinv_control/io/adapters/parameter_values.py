@@ -64,6 +64,8 @@ def substitute(x: Any, given: Mapping[Any, Any]) -> Any:
     if not (values := {name: x for name, x in values.items() if name not in unknown}):
         return x
     signs = {name: sign for name, own in values.items() if (sign := _infinite_sign(own, domain))}
+    if (period := x.variable.period_name) in signs:
+        raise InputError(f"{period} is the sampling time, so it cannot be infinite")
     finite = {name: value for name, value in values.items() if name not in signs}
     x = _with_values(x, finite, signs) if finite else x
     return limit_of(x, signs) if signs else x
@@ -82,7 +84,7 @@ def _infinite_sign(value: Any, domain: Domain) -> int:
 def _with_values(x: Any, values: Mapping[str, Any], infinite: Container[str]) -> Any:
     matrices = dict(zip(values, read_formulas(values, domain_of(x)), strict=True))
     for name, matrix in matrices.items():
-        if held := [symbol for symbol in matrix.parameters if symbol.name in infinite]:
+        if held := [symbol for symbol in matrix.held if symbol.name in infinite]:
             raise InputError(
                 f"the value of {name} holds {held[0]}, which goes to infinity; call subs twice, "
                 "in the order that you mean"

@@ -85,7 +85,7 @@ def _formula_header(model: Any, domain: Domain) -> dict[str, Any]:
     kind = f"{'parametric' if domain.parameters else 'delay'}-{'pmd' if is_system else 'matrix'}"
     record = _header(model, kind)
     record["parameters"] = list(map(records.symbol_record, domain.parameters))
-    if domain.lags or domain.functions:
+    if domain.lags or domain.functions or domain.variable.period_name:
         record.update(version=VERSION, lags=list(map(records.lag_record, domain.lags)))
     if domain.functions:
         record["functions"] = [records.function_record(x, domain) for x in domain.functions]
@@ -97,6 +97,8 @@ def _header(model: Model, kind: str) -> dict[str, Any]:
     symbol, dt = model.variable.symbol, model.variable.dt
     record: dict[str, Any] = {"format": FORMAT, "version": _KINDS[kind][1], "kind": kind}
     record.update(variable=None if symbol is None else symbol.name, dt=dt)
+    if period := model.variable.period_name:
+        record.update(version=VERSION, dt=period)
     if symbol is not None and symbol != sympy.Symbol(symbol.name):
         record["assumptions"] = symbol.assumptions0
     if not isinstance(model, ExactMatrix):
@@ -200,6 +202,9 @@ def _checked_kind(record: Any) -> str:
 def _variable(record: dict[str, Any]) -> Variable:
     name, dt = record["variable"], record["dt"]
     symbol = None if name is None else records.read_symbol(name, record.get("assumptions", {}))
+    if isinstance(dt, str) and isinstance(listed := record.get("parameters"), list):
+        own = (x for x in listed if isinstance(x, dict) and x.get("name") == dt)
+        dt = next((records.read_symbol(dt, x.get("assumptions", {})) for x in own), dt)
     if symbol is None and dt is not None and record["kind"] != "polymatrix":
         return Variable.of_system(dt)
     if str(symbol) == "q" and dt is None:  # release 0.1.0 saved this, and q was no shift there

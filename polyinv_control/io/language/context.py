@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import TypeAlias
 
+import sympy
+
 from ...aliases import Timebase
 from ...errors import InputError
 from .grids import Grid
@@ -57,10 +59,10 @@ class Context:
     has_delays_as_powers: bool = False
     """Whether a discrete system's delays have become powers of z, which do not show as such."""
 
-    def set_timebase(self, dt: float | bool) -> None:
+    def set_timebase(self, dt: float | bool | sympy.Symbol) -> None:
         """Note a sampling time. -1 is MATLAB's way to leave it unspecified."""
         dt = True if dt == -1 else dt
-        if not 0 <= dt < float("inf"):
+        if not isinstance(dt, sympy.Symbol) and not 0 <= dt < float("inf"):
             raise InputError(f"dt must be 0, a positive sampling time or True: {dt}")
         if self.dt is None or (self.dt is True and dt):
             self.dt = dt

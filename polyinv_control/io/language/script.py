@@ -11,6 +11,7 @@ from ...algebra.scalars.numbers import nearest_float
 from ...algebra.scalars.variable import USUAL_VARIABLES, Variable
 from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.symbolic_matrix import AnyMatrix
+from ...aliases import Timebase
 from ...errors import InputError, PolyinvError, lacking_values, placed
 from .context import Context, Dialect, Value
 from .functions import FUNCTIONS
@@ -188,12 +189,25 @@ class Program:
             elif is_assigned and first.text in TIME_SETTINGS and _is_true(tokens):
                 with script.blaming(first.offset):
                     script.context.set_timebase(True)
+            elif is_assigned and (period := self._symbolic_period(tokens, script.declared)):
+                with script.blaming(first.offset):
+                    script.context.set_timebase(period)
             elif is_assigned and first.text in LABEL_SETTINGS and self.is_whole:
                 read_labels(self.source, tokens)  # an argument has no use for them
             else:
                 statements.append(tokens)
                 script.builds_systems |= any(calls(tokens, CONSTRUCTORS))
         return script, statements
+
+    def _symbolic_period(self, tokens: Statement, declared: list[sympy.Symbol]) -> Timebase:
+        """The T of `dt = T`, if it is a declared parameter and the text makes no use of dt."""
+        if tokens[0].text != "dt" or len(tokens) != 4:
+            return None
+        others = [own for own in self.statements if own is not tokens]
+        is_used = any(token.text == "dt" for own in others for token in own)
+        if is_used or any(x.text == tokens[2].text for own in others for x in targets(own)):
+            return None
+        return next((symbol for symbol in declared if symbol.name == tokens[2].text), None)
 
 
 def read_script(
