@@ -1,7 +1,7 @@
 """The factors of a polynomial with parameters, and their roots as formulas."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 import sympy
@@ -19,18 +19,22 @@ Factors = list[tuple[fmpz_mpoly, int]]
 _NEAR = 1e-3  # roots this close at an arbitrary point may be one root, written in two ways
 
 
-def factors_in_variable(polynomial: fmpz_mpoly, domain: Domain) -> Factors:
+def factors_in_variable(
+    polynomial: fmpz_mpoly, domain: Domain, others: Iterable[fmpz_mpoly] = ()
+) -> Factors:
     """The irreducible factors that hold the variable, with their powers, the lowest degree first.
 
     No two share a root and none has a double one, whatever ties the functions of parameters.
-    The polynomial has no dead time.
+    The polynomial has no dead time. Each factor shares all its roots or none with one of `others`.
     """
     is_tied = any(polynomial.degrees()[k] > 0 for k in domain.function_indices)
     if is_tied:
         polynomial = _in_roots(_reduced(polynomial, domain), domain)
     factors = [(x, power) for x, power in irreducible(polynomial)[1] if degree(x) > 0]
-    if is_tied:
+    factors += [(x, 0) for own in others for x, _ in factors_in_variable(own, domain)]
+    if is_tied or not all(power for _, power in factors):
         factors = _coprime([(_primitive(x, domain), power) for x, power in factors], domain)
+        factors = [(x, power) for x, power in factors if power]
     return sorted(factors, key=lambda pair: (degree(pair[0]), len(pair[0]), str(pair[0])))
 
 
@@ -121,9 +125,9 @@ def _coprime(factors: Factors, domain: Domain) -> Factors:
         (first, power), (second, other_power) = factors[i], factors[j]
         common, rest = first, second.derivative(0) if i == j else second
         while rest:
-            common, rest = rest, _divided(common, rest, domain)[1]
+            common, rest = rest, divided(common, rest, domain)[1]
         if degree(common) > 0:
-            parts = [(_divided(factors[k][0], common, domain)[0], factors[k][1]) for k in {i, j}]
+            parts = [(divided(factors[k][0], common, domain)[0], factors[k][1]) for k in {i, j}]
             parts.append((_primitive(common, domain), power + other_power * (i != j)))
             kept = [pair for k, pair in enumerate(factors) if k not in (i, j)]
             return _coprime(kept + [pair for pair in parts if degree(pair[0]) > 0], domain)
@@ -134,7 +138,7 @@ def _pairs(count: int) -> Iterator[tuple[int, int]]:
     return ((i, j) for i in range(count) for j in range(i, count))
 
 
-def _divided(num: fmpz_mpoly, den: fmpz_mpoly, domain: Domain) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+def divided(num: fmpz_mpoly, den: fmpz_mpoly, domain: Domain) -> tuple[fmpz_mpoly, fmpz_mpoly]:
     """The quotient and the remainder, each up to a factor that is free of the variable."""
     quotient, lead, s = domain.zero.num, by_powers(den)[degree(den)], domain.context.gen(0)
     while degree(num) >= degree(den):

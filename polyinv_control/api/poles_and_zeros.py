@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
 
+from ..algebra.unification import narrowed, parameters_of
 from ..analysis.structure import Structure
-from ..models.reader import read_system
+from ..models.reader import Argument, numeric_system, read_one, read_system
 from ..models.signatures import SystemLike
+from ..systems.symbolic_poles import symbolic_poles, symbolic_zeros
 from ..tolerance import questions
 
 
-def poles(G: SystemLike, *, tol: float | None = None) -> np.ndarray:
+def poles(G: SystemLike, *, tol: float | None = None) -> Any:
     """Find the finite poles of a transfer matrix, in the sense of Smith and McMillan.
 
     Parameters
@@ -22,9 +24,10 @@ def poles(G: SystemLike, *, tol: float | None = None) -> np.ndarray:
 
     Returns
     -------
-    ndarray
+    ndarray, or list of SymPy expressions
         The poles, each repeated by its multiplicity. Without `tol` they are right to the last
-        digit, so a pole on the axis lies exactly there.
+        digit, so a pole on the axis lies exactly there. With parameters they are formulas, which
+        hold for all but special values.
 
     Examples
     --------
@@ -32,10 +35,13 @@ def poles(G: SystemLike, *, tol: float | None = None) -> np.ndarray:
     >>> pc.poles("[1/(s+1), 0; 0, 1/((s+1)(s+2))]").real
     array([-2., -1., -1.])
     """
-    return questions.transfer_poles(read_system(G, "G"), tol)
+    argument = read_one(G, "G")
+    if tol is None and parameters_of(core := _core_of(argument)):
+        return symbolic_poles(core, hidden=False)
+    return questions.transfer_poles(numeric_system(argument), tol)
 
 
-def zeros(G: SystemLike, *, tol: float | None = None) -> np.ndarray:
+def zeros(G: SystemLike, *, tol: float | None = None) -> Any:
     """Find the finite transmission zeros of a transfer matrix, in the sense of Smith and McMillan.
 
     Parameters
@@ -47,8 +53,8 @@ def zeros(G: SystemLike, *, tol: float | None = None) -> np.ndarray:
 
     Returns
     -------
-    ndarray
-        The zeros, each repeated by its multiplicity.
+    ndarray, or list of SymPy expressions
+        The zeros, each repeated by its multiplicity. With parameters they are formulas.
 
     Examples
     --------
@@ -56,7 +62,16 @@ def zeros(G: SystemLike, *, tol: float | None = None) -> np.ndarray:
     >>> pc.zeros("[2/(s+1), 3/(s+2); 1/(s+1), 1/(s+1)]").real
     array([1.])
     """
-    return questions.transmission_zeros(read_system(G, "G"), tol)
+    argument = read_one(G, "G")
+    if tol is None and parameters_of(core := _core_of(argument)):
+        return symbolic_zeros(core, hidden=False)
+    return questions.transmission_zeros(numeric_system(argument), tol)
+
+
+def _core_of(argument: Argument) -> Any:
+    if not argument.has_states:
+        argument.core = narrowed(argument.matrix())  # so that blocks are joined only once
+    return argument.core
 
 
 def structure(G: SystemLike, *, tol: float | None = None) -> Structure:

@@ -74,8 +74,24 @@ def answer_as_control_expects(kind: Any, *, is_matrix: bool, has_delays: bool) -
 
 def lend_methods(kind: Any) -> None:
     """Its functions call these on whatever they get; on a formula, they end in our own refusal."""
-    for name in ("isctime", "isdtime", "frequency_response", "damp"):
+    for name in ("isctime", "frequency_response", "damp"):
         setattr(kind, name, getattr(control.LTI, name))
+
+    @wraps(control.LTI.isdtime)
+    def isdtime(system: Any, strict: bool = False) -> bool:
+        """Its own cannot compare a symbolic sampling time with zero."""
+        return not strict if system.dt is None else bool(system.dt)
+
+    def for_users(formulas: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(formulas)
+        def roots(system: Any, **keywords: Any) -> Any:
+            if is_called_from("control"):
+                _require_system(system)
+            return formulas(system, **keywords)
+
+        return roots
+
+    kind.isdtime, kind.poles, kind.zeros = isdtime, for_users(kind.poles), for_users(kind.zeros)
 
 
 def _require_system(x: Any) -> None:

@@ -240,8 +240,12 @@ def read_fraction(x: Any, name: str) -> ExactFraction:
 
 def read_system(x: Any, name: str) -> System:
     """For a function that needs a system of numbers."""
-    argument = _with_values(read_one(x, name))
-    if not argument.has_states:
+    return numeric_system(read_one(x, name))
+
+
+def numeric_system(argument: Argument) -> System:
+    """The same for an argument that has been read."""
+    if not _with_values(argument).has_states:
         return System.of_transfer(numeric(argument.transfer()))
     return cast(System, numeric(argument.core))
 
