@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Self, cast
+from typing import Any, Self, cast
 
 import control
-import numpy as np
+import sympy
 
 from ..algebra.matrices.signals import NO_SIGNALS
-from ..algebra.unification import parameters_of
+from ..algebra.unification import domain_of, parameters_of
 from ..errors import InputError, InputTypeError
 from ..inversion.dispatch import DEFAULTS, Options
 from ..io.adapters.to_control import rounded_transfer_function
 from ..systems.realization.linearization import Descriptor, linearize
 from ..systems.realization.state_space import proper_state_space, strictly_proper_part
+from ..systems.realization.symbolic_sampling import is_symbolic_time, sampled_formula
 from ..systems.report import Analysis
-from ..systems.system import System, numeric
+from ..systems.symbolic_poles import symbolic_poles, symbolic_zeros
+from ..systems.system import System, numeric, simplest
 from ..tolerance import questions
 from ..tolerance.discretization import sampled
 from .connections import in_lowest_terms
@@ -23,11 +25,11 @@ from .own_states import named_descriptor, named_state_space
 from .polymatrix import PolyMatrix
 from .signatures import Arithmetic, EngineLike, Names, takes_engine
 from .time_responses import TimeResponses
-from .value import unwrap, wrap
+from .value import wrap
 
 
 class SystemQuestions(TimeResponses):
-    """With parameters or dead times, each raises an error that names the way out."""
+    """One that has no answer with parameters or dead times names the way out in its error."""
 
     @takes_engine
     def to_tf(
@@ -203,7 +205,7 @@ class SystemQuestions(TimeResponses):
         found = questions.split(self._system("split"), tol)
         return strictly_proper_part(found, self._core.signals), wrap(found.polynomial)
 
-    def poles(self, *, tol: float | None = None) -> np.ndarray:
+    def poles(self, *, tol: float | None = None) -> Any:
         """Find the modes of a PMD, which are the roots of det A, or the poles of a transfer matrix.
 
         Parameters
@@ -213,9 +215,10 @@ class SystemQuestions(TimeResponses):
 
         Returns
         -------
-        ndarray
+        ndarray, or list of SymPy expressions
             The roots, each repeated by its multiplicity. Those of a PMD include hidden modes; the
-            function `poles` gives only the poles of the transfer matrix.
+            function `poles` gives only the poles of the transfer matrix. With parameters they are
+            formulas, which hold for all but special values.
 
         Examples
         --------
@@ -223,9 +226,11 @@ class SystemQuestions(TimeResponses):
         >>> pc.pmd("(s+1)^2 (s+3)", B="s+3").poles().real
         array([-3., -1., -1.])
         """
-        return questions.modes(self._system("poles"), tol)
+        if parameters_of(self._core) and tol is None:
+            return symbolic_poles(self._core, hidden=True)
+        return questions.modes(self._system("poles" if tol is None else "poles with tol="), tol)
 
-    def zeros(self, *, tol: float | None = None) -> np.ndarray:
+    def zeros(self, *, tol: float | None = None) -> Any:
         """Find where the system matrix [A B; -C D] of a PMD, or a transfer matrix, loses rank.
 
         Parameters
@@ -235,9 +240,9 @@ class SystemQuestions(TimeResponses):
 
         Returns
         -------
-        ndarray
+        ndarray, or list of SymPy expressions
             The zeros, each repeated by its multiplicity. The function `zeros` gives only those of
-            the transfer matrix.
+            the transfer matrix. With parameters they are formulas, as for `poles`.
 
         Examples
         --------
@@ -245,7 +250,11 @@ class SystemQuestions(TimeResponses):
         >>> pc.pmd("(s+1)^2", B="s-4").zeros().real
         array([4.])
         """
-        return questions.invariant_zeros(self._system("zeros"), tol)
+        if parameters_of(self._core) and tol is None:
+            return symbolic_zeros(self._core, hidden=True)
+        return questions.invariant_zeros(
+            self._system("zeros" if tol is None else "zeros with tol="), tol
+        )
 
     def analyze(self, *, tol: float | None = None) -> Analysis:
         """Find the regularity, index, stability, controllability, poles and zeros of the system.
@@ -271,14 +280,14 @@ class SystemQuestions(TimeResponses):
 
     def sample(
         self,
-        dt: float | None = None,
+        dt: float | str | sympy.Symbol | None = None,
         method: str = "zoh",
         alpha: float | None = None,
         prewarp_frequency: float | None = None,
         name: str | None = None,
         copy_names: bool = True,
         *,
-        Ts: float | None = None,
+        Ts: float | str | sympy.Symbol | None = None,
         inputs: Names = None,
         outputs: Names = None,
         **others: None,
@@ -287,12 +296,14 @@ class SystemQuestions(TimeResponses):
 
         Parameters
         ----------
-        dt, Ts : float
-            The sampling time, under either name.
+        dt, Ts : float, str or SymPy symbol
+            The sampling time, under either name. A name or a symbol becomes a parameter of the
+            result, and its `dt`. Dead times must be whole multiples of it.
         method : str
             "zoh", "foh" and "impulse" need a proper transfer matrix, though the model may be
             singular, and "matched" also needs one input and one output. "bilinear" (or "tustin"),
-            "euler", "backward_diff" and "gbt" are exact, and take improper systems too.
+            "euler", "backward_diff" and "gbt" are exact, and take improper systems too. For
+            a formula, the others need poles that come from factors of degree two at most.
         alpha : float, optional
             For "gbt": from 0, which is "euler", to 1, which is "backward_diff". Other methods
             ignore it.
@@ -307,7 +318,7 @@ class SystemQuestions(TimeResponses):
 
         Returns
         -------
-        PMD or RationalMatrix
+        matrix or system
             The same kind of value, in z.
 
         Examples
@@ -318,13 +329,15 @@ class SystemQuestions(TimeResponses):
         """
         if (dt is None) == (Ts is None):
             raise InputTypeError("give the sampling time once, as in sample(0.1) or sample(Ts=0.1)")
-        core = numeric(self._core, "sample")
-        result = wrap(sampled(core, dt if Ts is None else Ts, method, alpha, prewarp_frequency))
+        core, period = simplest(self._core), dt if Ts is None else Ts
+        is_formula = parameters_of(core) or domain_of(core).lags or is_symbolic_time(period)
+        sample = sampled_formula if is_formula else sampled
+        discrete = sample(core, period, method, alpha, prewarp_frequency)
         kept = self._core.signals.beside(NO_SIGNALS) if copy_names else NO_SIGNALS
         if name is None and copy_names and self._core.signals.name:
             affix = "iosys.sampled_system_name_"
             defaults = control.config.defaults
             name = defaults[affix + "prefix"] + core.signals.name + defaults[affix + "suffix"]
-        result = wrap(unwrap(result).labelled(kept))
+        result = wrap(discrete.labelled(kept))
         result.update_names(name=name, inputs=inputs, outputs=outputs, **others)
         return cast(Self, result)

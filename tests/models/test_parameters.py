@@ -98,7 +98,6 @@ def test_printing():
 @pytest.mark.parametrize(
     "question",
     [
-        pc.poles,
         pc.structure,
         pc.smith_mcmillan_form,
         pc.inverse_nyquist_response,
@@ -108,7 +107,7 @@ def test_printing():
         control.pole_zero_map,
         control.frequency_response,
         control.poles,
-        lambda x: x.poles(),
+        lambda x: x.analyze(),
         lambda x: x.step_response(),
         lambda x: x([1j, 2j]),
         lambda x: x.to_tf(),

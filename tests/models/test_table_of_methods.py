@@ -25,10 +25,10 @@ TABLE = {
     "+++++++": "shape dt T to_sympy to_text to_latex",
     # A polynomial matrix is no system: it could be an A as well as a transfer matrix.
     "-++++++": "name input_labels output_labels update_names copy "
-    "is_causal feedback append minreal dcgain",
+    "is_causal feedback append minreal dcgain sample",
     "-++v++v": "bandwidth step_response impulse_response forced_response",
-    "-+pv+pv": "poles zeros analyze sample split to_ss to_tf initial_response",
-    "-+pp+pp": "to_descriptor",
+    "-+pv+pv": "analyze split to_ss to_tf initial_response",
+    "-+pp+pp": "to_descriptor poles zeros",
     "----+++": "A B C D unknowns",
     "-+++---": "numerator denominator",
     "+--+---": "degree row_degrees column_degrees is_row_proper is_column_proper",
@@ -59,6 +59,8 @@ def use(model, name):
     arguments = ARGUMENTS.get(name, [])
     if name == "initial_response" and not hasattr(model, "unknowns"):
         arguments = [2, {"y[0]": 1}]
+    if name == "sample" and getattr(model, "parameters", ()):
+        arguments = ["L"]  # of which the dead time is a whole multiple
     return member(*arguments)
 
 

@@ -161,7 +161,7 @@ def test_a_dead_time_may_be_a_parameter():
     for call, message in (
         (lambda: G.subs(L=-1), "cannot be negative"),
         (lambda: G.subs(L="1/(a + b)"), "a parameter of its own"),
-        (lambda: G.subs(K=1, T=1).poles(), r"subs\(L=\.\.\.\)"),
+        (lambda: G.subs(K=1, T=1).analyze(), r"subs\(L=\.\.\.\)"),
     ):
         with pytest.raises(ValueError, match=message):
             call()

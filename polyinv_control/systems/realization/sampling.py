@@ -59,7 +59,10 @@ _LARGEST_GROWTH = 700  # exp of more is beyond floats
 def read_period(dt: Any) -> fmpq:
     """The user's sampling time."""
     if isinstance(dt, bool) or not isinstance(dt, Real) or not 0 < float(dt) < math.inf:
-        raise InputError(f"the sampling time must be a positive number, not {dt!r}")
+        raise InputError(
+            f"the sampling time must be a positive number, not {dt!r}; one name, such as T, gives "
+            "a formula"
+        )
     return read_number(dt)
 
 
@@ -121,7 +124,9 @@ def held_fraction(G: ExactFraction, period: fmpq, method: str) -> tuple[ExactFra
     def total(digits: int) -> ExactFraction:
         num, den = G.num.times(0), ONE
         for residues, modulus in fractions:
-            own, poles = _transformed(residues, modulus, _step(modulus, period, digits))
+            own, poles = _transformed(
+                residues, modulus, exponential_modulo(modulus, period, digits)
+            )
             num, den = num.times(poles) + own.times(den), den * poles
         return ExactFraction(num.times(hold), den, G.signals)
 
@@ -133,7 +138,10 @@ def held_model(model: Description, period: fmpq, method: str, digits: int) -> Re
     F, G, H, D = realize(model)
     whole = F.minpoly() * X**2
     terms = (
-        _step(modulus, period, digits) * weight % modulus * exact_quotient(whole, modulus)
+        exponential_modulo(modulus, period, digits)
+        * weight
+        % modulus
+        * exact_quotient(whole, modulus)
         for modulus, weight in _partial_fractions(whole)
     )
     step = sum(terms, ZERO)
@@ -203,7 +211,7 @@ def require_sampleable(excess: int, method: str) -> None:
         )
 
 
-def _multiplication(element: fmpq_poly, modulus: fmpq_poly) -> fmpq_mat:
+def multiplication(element: fmpq_poly, modulus: fmpq_poly) -> fmpq_mat:
     """Row k is element · s^k, modulo the modulus."""
     size = modulus.degree()
     rows = (element.left_shift(k) % modulus for k in range(size))
@@ -217,7 +225,7 @@ def _transformed(
 
     f(k dt) is the highest coefficient of residue · step^k, modulo the modulus.
     """
-    size, matrix = modulus.degree(), _multiplication(step, modulus)
+    size, matrix = modulus.degree(), multiplication(step, modulus)
     whole, scale = matrix.numer_denom()  # integers spare a long gcd in every step
     announce(_SECONDS * size**4 * scale.bit_length(), "sampling", _IN_FLOATS)
     poles, column, rows = matrix.charpoly(), fmpz_mat(size, 1, [0] * (size - 1) + [1]), []
@@ -246,7 +254,7 @@ def matched_fraction(G: ExactFraction, period: fmpq) -> ExactFraction:
         total = ONE * polynomial.leading_coefficient()
         for factor, power in polynomial.factor()[1]:
             modulus = monic(fmpq_poly(factor))
-            image = _multiplication(_step(modulus, period, digits), modulus).charpoly()
+            image = multiplication(exponential_modulo(modulus, period, digits), modulus).charpoly()
             # A root goes to 1 if it is 0, where s is (z - 1) / dt, or for want of digits.
             total *= (image * (modulus[0] / image(1) if image(1) else 1 / period)) ** power
         return total
@@ -258,7 +266,7 @@ def matched_fraction(G: ExactFraction, period: fmpq) -> ExactFraction:
     return _settled(matched, G, period)[0]
 
 
-def _step(modulus: fmpq_poly, period: fmpq, digits: int) -> fmpq_poly:
+def exponential_modulo(modulus: fmpq_poly, period: fmpq, digits: int) -> fmpq_poly:
     """exp(s dt) modulo the modulus. Roots on the imaginary axis go exactly to the unit circle."""
     if not modulus[0] or modulus != modulus(-X):
         return _exponential(modulus, period, digits)
@@ -279,7 +287,7 @@ def _exponential(modulus: fmpq_poly, period: fmpq, digits: int) -> fmpq_poly:
     bits = _BITS_PER_DIGIT * max(places) + _GUARD_BITS
     while True:
         with working_precision(bits):
-            row = arb_mat(_multiplication(X, scaled)).exp()
+            row = arb_mat(multiplication(X, scaled)).exp()
             balls = [row[0, k] * arb(10) ** places[k] for k in range(size)]
             if any(abs(row[0, k]) > arb(_LARGEST_GROWTH).exp() for k in range(size)):
                 raise RangeError("a sampled pole is beyond float64's range; sample faster")
