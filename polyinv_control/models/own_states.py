@@ -16,7 +16,7 @@ from ..errors import RangeError, lacking_values
 from ..io.adapters.parameter_values import substitute
 from ..io.adapters.state_names import read_states
 from ..systems.realization.linearization import Descriptor, NamedDescriptor
-from ..systems.realization.named_states import NamedRealization, StateEquations
+from ..systems.realization.named_states import NamedRealization, State, StateEquations
 from ..systems.realization.normal_forms import number_of
 from ..systems.system import System, numeric, without_delays
 
@@ -25,7 +25,9 @@ def named_descriptor(core: Any, states: Any) -> Descriptor:
     """In SymPy matrices if there are parameters."""
     system = _equations(core, "to_descriptor")
     convert = constant_to_sympy if system.parameters else _rounded
-    found = _realization(system, states, {}, may_be_improper=states is None)
+    if states is not None:
+        system, states = read_states(system, states)
+    found = StateEquations(system).realize(states, may_be_improper=states is None)
     result = NamedDescriptor(*map(convert, found.matrices))
     result.states = found.states
     return result
@@ -35,10 +37,15 @@ def named_state_space(core: Any, states: Any, values: Mapping[Any, Any]) -> cont
     """For these values of all parameters."""
     numbers = numeric(substitute(core, values) if values else core, "to_ss")
     system = _equations(numbers if states is None else core, "to_ss")
-    found = _realization(system, states, values, may_be_improper=False)
+    if states is not None:
+        system, states = read_states(system, states)
+    if states is not None and values:
+        found = _at_values(system, states, values)
+    else:
+        found = StateEquations(system).realize(states, may_be_improper=False)
     return control.StateSpace(
         *map(_rounded, found.matrices[:4]),
-        dt=system.variable.dt,
+        dt=numbers.variable.dt or 0,
         states=found.states,
         remove_useless_states=False,
         **system.signals.keywords(system.shape),
@@ -52,12 +59,20 @@ def _equations(core: Any, question: str) -> System:
     return replace(system.with_real_modes(), signals=system.signals).with_settings()
 
 
-def _realization(
-    system: System, states: Any, values: Mapping[Any, Any], *, may_be_improper: bool
-) -> NamedRealization:
-    if states is not None:
-        system, states = read_states(system, states, values)
-    return StateEquations(system).realize(states, may_be_improper=may_be_improper)
+def _at_values(system: System, states: list[State], values: Mapping[Any, Any]) -> NamedRealization:
+    """The values come first, unless rounded functions could spoil what the states cancel."""
+    row = SymbolicMatrix.of(system.domain, [[x for own in states for x in own.form.values()]])
+    if row.parameters and system.domain.functions:
+        found = StateEquations(system).realize(states, may_be_improper=False)
+        return found._replace(matrices=[substitute(x, values) for x in found.matrices])
+    system, row = substitute(system, values), substitute(row, values)
+    domain = system.domain.join(row.domain)
+    entries = row.in_domain(domain).entries
+    states = [
+        State(name, {key: x for key in form if (x := next(entries))}) for name, form in states
+    ]
+    system = replace(system, model=system.model.in_domain(domain))
+    return StateEquations(system).realize(states, may_be_improper=False)
 
 
 def _rounded(matrix: SymbolicMatrix) -> Floats:

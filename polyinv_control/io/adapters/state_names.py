@@ -13,7 +13,7 @@ from ...algebra.matrices.checking import is_sequence
 from ...algebra.matrices.signals import unknown_names
 from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.quotient import Quotient
-from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix, lifted
+from ...algebra.symbolic.symbolic_matrix import lifted
 from ...errors import InputError, InputTypeError, LimitError
 from ...systems.realization.named_states import State, is_name, output_forms, signal_names
 from ...systems.realization.normal_forms import LinearForm, plus_multiple, shifted
@@ -21,17 +21,14 @@ from ...systems.system import System
 from ..equations.notation import with_plain_primes
 from ..language.script import Scope
 from .literals import Literal
-from .parameter_values import substitute
 
 _NAME = r"[^\W\d]\w*"
 _STARTS = r"(?<![^\W\d])(?!(?<=[0-9.])[eE][-+]?[0-9])"  # not in a name, and not in 1e3
 _MARK = r"(?P<primes>'+)|[\[(](?:[kn]\b|(?=[-+0-9])) *(?P<sample>[-+]? *[0-9]{1,9})?[\])]"
 
 
-def read_states(
-    system: System, given: Any, values: Mapping[Any, Any]
-) -> tuple[System, list[State]]:
-    """The system, in a domain that has the states' coefficients, and those, with these values."""
+def read_states(system: System, given: Any) -> tuple[System, list[State]]:
+    """The system, in a domain that has the states' coefficients, and those."""
     texts = [given] if isinstance(given, str) else given
     if not is_sequence(texts) or not all(isinstance(x, str | sympy.Symbol) for x in texts):
         raise InputTypeError(
@@ -55,13 +52,6 @@ def read_states(
             own = {key: domain.adopt(x) for key, x in signal.items()}
             forms[-1] = plus_multiple(domain, forms[-1], domain.adopt(factor), own)
     system = replace(system, model=system.model.in_domain(domain))
-    row = SymbolicMatrix.of(domain, [[x for form in forms for x in form.values()]])
-    if values:
-        system, row = substitute(system, values), substitute(row, values)
-        domain = system.domain.join(row.domain)
-        system = replace(system, model=system.model.in_domain(domain))
-    entries = row.in_domain(domain).entries
-    forms = [{key: x for key in form if (x := next(entries))} for form in forms]
     return system, list(map(State, texts, forms))
 
 

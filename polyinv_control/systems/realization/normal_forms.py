@@ -42,8 +42,20 @@ def plus_multiple(
     """form + factor other, with no hidden zero."""
     added = other if factor == domain.one else {key: factor * x for key, x in other.items()}
     changed = [form.get(key, domain.zero) + x for key, x in added.items()]
-    total = form | dict(zip(other, simplified(domain, changed), strict=True))
+    total = form | dict(zip(other, (_shortest(domain, x) for x in changed), strict=True))
     return {key: x for key, x in total.items() if x}
+
+
+def _shortest(domain: Domain, x: Quotient) -> Quotient:
+    """A square root in a denominator hides common factors, which would pile up."""
+    (x,) = (cleared,) = simplified(domain, [x])
+    for k, function in reversed(domain.function_indices.items()):
+        if function.order == 2 and len(den := cleared.den) > 1 and den.degrees()[k] == 1:
+            conjugate = den - 2 * domain.context.gen(k) * den.derivative(k)
+            products = [Quotient.of(part * conjugate) for part in (cleared.num, den)]
+            above, below = simplified(domain, products)
+            cleared = above / below if below else cleared
+    return min(x, cleared, key=lambda own: len(own.num) + len(own.den))
 
 
 def solved_for(domain: Domain, equation: LinearForm, key: Derivative) -> LinearForm:

@@ -111,6 +111,13 @@ def test_values_reach_the_states_too():
     assert pickle.loads(pickle.dumps(formulas)).states == states
 
 
+def test_rounded_functions_do_not_spoil_a_proposal():
+    text = "sqrt(b) x'' + b x' + 0.3 y = 0.3 u; y/a + b x'' + (a + b) y'' = cos(a) u'"
+    system = pc.equations(text, "u", "x")
+    found = system.to_ss(a=0.7, b=1.3, states=proposal(system.to_descriptor, ["x'", "y''"]))
+    assert found(2j) == pytest.approx(system.subs(a=0.7, b=1.3)(2j), rel=1e-12)
+
+
 def test_past_samples_are_the_initial_values_of_that_name():
     system = pc.equations("y[k] = 0.5 y[k-1] - 0.3 y[k-2] + u[k] + 2 u[k-1]", "u", "y", dt=0.1)
     found = system.to_ss(states=["y[-1]", "y[k-2]", "u(-1)"])
