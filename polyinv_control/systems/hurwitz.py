@@ -64,8 +64,10 @@ def _minors(coefficients: list[fmpz_mpoly]) -> Iterator[fmpz_mpoly]:
     order, zero = len(coefficients) - 1, coefficients[0] * 0
     upper, lower = coefficients[::2], coefficients[1::2]
     divisors = [zero + 1] * 2
-    with Pace(order - 1, "finding Hurwitz's determinants", FEWER_PARAMETERS) as pace:
-        for size in pace.through(range(1, order)):
+    # The rows get fewer entries, but each has more terms with more digits.
+    work = [size**3 * (order - size) for size in range(1, order)]
+    with Pace(sum(work), "finding Hurwitz's determinants", FEWER_PARAMETERS) as pace:
+        for size, share in enumerate(work, 1):
             yield lower[0]
             if not lower[0] or size == order - 1:
                 return
@@ -78,3 +80,4 @@ def _minors(coefficients: list[fmpz_mpoly]) -> Iterator[fmpz_mpoly]:
             row = [(lower[0] * a - upper[0] * b) / divisors[-2] for a, b in pairs]
             divisors.append(lower[0])
             upper, lower = lower, row
+            pace.advance(share)

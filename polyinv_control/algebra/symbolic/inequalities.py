@@ -23,8 +23,9 @@ from .writing import to_expression
 
 _MOST_TERMS = 50_000
 _SECONDS_PER_TERM = 1e-3  # for SymPy to build a condition and to sort its parts
-_MOST_COMPARED = 200  # terms of a factor that is tried as the consequence of another
+_MOST_COMPARED = 300_000  # terms in all, in the search for factors whose signs follow from others
 _HIGHEST_SEARCHED = 20  # degree of a factor in one parameter whose real roots are looked for
+_LONGEST_SEARCHED = 500  # bits of its coefficients
 
 
 class _Sign(NamedTuple):
@@ -84,6 +85,7 @@ class _Conjunction:
         self._products = list(map(self._factored, products))
         self._settled: set[int] = set()
         """The factors that cannot be zero."""
+        self._allowance = _MOST_COMPARED
         while self._take_out_shared() or self._take_out_known():
             pass
 
@@ -111,7 +113,7 @@ class _Conjunction:
 
     def _take_out_known(self) -> bool:
         """Take out one factor whose sign follows from the statements on other single factors."""
-        for k in sorted(range(len(self._factors)), key=lambda k: -len(self._factors[k])):
+        for k in sorted(range(len(self._factors)), key=lambda k: len(self._factors[k])):
             if k not in self._settled and (known := self._implied_sign(k)).sign:
                 self._settled |= {k} if known.is_strict else set()
                 if any(k in own.factors for own in self._products):
@@ -131,12 +133,14 @@ class _Conjunction:
         ]
         for other in (x for x in given if len(x) == 1):  # a lone generator
             signs[other.degrees().index(1)] = _Sign(int(other.leading_coefficient()), True)
-        if (known := _sign_of(factor, signs)).is_strict or len(factor) > _MOST_COMPARED:
+        if (known := _sign_of(factor, signs)).is_strict or self._allowance < len(factor) ** 2:
             return known
+        self._allowance -= len(factor) ** 2
         if (own := _sign_of(composed(factor, self._images).num, signs)).sign and own.is_strict:
             return own
         terms = factor.to_dict()
-        for other in (x for x in given if 1 < len(x) <= _MOST_COMPARED):
+        for other in (x for x in given if 1 < len(x) ** 2 <= self._allowance):
+            self._allowance -= len(other) * (len(factor) + len(other))
             # The factor may be a multiple of the other, and a rest of the same sign.
             for ratio in {fmpq(terms[p], value) for p, value in other.terms() if p in terms}:
                 sign = 1 if ratio > 0 else -1
@@ -203,6 +207,8 @@ def _sign_without_roots(factor: fmpz_mpoly, signs: Sequence[_Sign]) -> _Sign | N
     if len(held) > 1 or not 1 < factor.total_degree() <= _HIGHEST_SEARCHED:
         return None
     polynomial, side = univariate(factor, held[0]), signs[held[0]].sign
+    if polynomial.height_bits() > _LONGEST_SEARCHED:
+        return None
     if all(x.real * side < 0 for x in isolated_roots(polynomial, 64) if x.imag.is_zero()):
         return _Sign(1 if polynomial[0] > 0 else -1, True)
     return None

@@ -11,9 +11,10 @@ from flint import fmpq_poly
 from ...algebra.matrices.building import block
 from ...algebra.matrices.exact_fraction import ExactFraction, as_fraction
 from ...algebra.matrices.exact_matrix import ExactMatrix, from_table
-from ...algebra.matrices.shapes import Shape, describe
+from ...algebra.matrices.shapes import describe
 from ...algebra.scalars.polynomials import X, monic, valuation
 from ...algebra.scalars.variable import Variable
+from ...aliases import Shape
 from ...errors import InputError
 from .common_divisors import left_divisor
 from .generalized_inverses import basic_solution

@@ -36,7 +36,7 @@ def least_formulas(
     ranks = [_RESIDUAL] * height + [_X] * A.shape[1] + [_Y] * B.shape[1]
     columns = block([[block([[A, B]])], [diagonal(domain, [domain.one] * width)]]).T.rows
     module = RowModule(domain, columns, ranks)
-    least = [module.remainder(column + [domain.zero] * width) for column in (-C).T.rows]
+    least = [module.remainder([*column, *[domain.zero] * width]) for column in (-C).T.rows]
     if any(any(column[:height]) for column in least):
         divisor = [
             [x / _coefficient(own[i], is_backward) for x in own[:height]]
