@@ -3,8 +3,9 @@
 `sympy.solve` may run without end, and leaves out solutions without saying so.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy
 
@@ -117,21 +118,21 @@ def _steps(point: Point) -> Iterator[list[Point]]:
             yield [point.exchanged(equation)]
         elif len(held) == 1 and (roots := _real_roots(numerator, held[0])) is not None:
             yield [point.exchanged(equation).where(held[0], x) for x in roots]
-    yield from _inversions(point, short, [x for x in kernels if x.func in _INVERSES])
+    yield from _inversions(point, short, _INVERSES)
     for equation, numerator in short.items():
         for x in free:
             if line := _line(numerator, x):
                 solved = point.exchanged(equation).where(x, -line[1] / line[0])
                 yield [solved, *[point.exchanged(equation, *line)] * line[0].has(*free)]
-    yield from _inversions(point, short, [x for x in kernels if x.func in _ANGLES])
+    yield from _inversions(point, short, _ANGLES)
 
 
 def _inversions(
-    point: Point, numerators: Mapping[sympy.Expr, sympy.Expr], kernels: Sequence[sympy.Expr]
+    point: Point, numerators: Mapping[sympy.Expr, sympy.Expr], functions: Iterable[Any]
 ) -> Iterator[list[Point]]:
     """For an equation that gives the value of one function."""
     for equation, numerator in numerators.items():
-        for x in kernels:
+        for x in sympy.ordered(own for own in numerator.atoms(*functions) if own.has(*point.free)):
             if (line := _line(numerator, x)) and not sympy.Tuple(*line).has(*point.free):
                 value, is_angle = -line[1] / line[0], x.func in _ANGLES
                 arguments = _ANGLES[x.func](value) if is_angle else [_INVERSES[x.func](value)]
@@ -163,6 +164,11 @@ def _real_roots(equation: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr] | Non
         rounded = [sympy.Rational(c if c.is_Rational else c.n(40)) for c in polynomial.all_coeffs()]
         roots = sympy.Poly(rounded, x).sqf_part().real_roots()
         return [sympy.Rational(own.n(40)) if own.has(sympy.CRootOf) else own for own in roots]
+    if polynomial.degree() > 2 and polynomial.length() == 2 and polynomial.TC() != 0:
+        power, order = -polynomial.TC() / polynomial.LC(), polynomial.degree()
+        if order % 2:
+            return [sympy.sign(power) * sympy.root(abs(power), order)]
+        return [sympy.root(power, order), -sympy.root(power, order)]
     factors = [own for own, _ in polynomial.factor_list()[1]]
     if any(own.degree() > 2 for own in factors):
         return None

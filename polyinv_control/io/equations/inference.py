@@ -53,7 +53,8 @@ def _exact_covers(products: Iterable[frozenset[str]]) -> Iterator[list[str]]:
         if not rest:
             yield sorted(chosen)
             continue
-        for name in sorted(min(rest, key=len), reverse=True):
+        shortest = min(rest, key=len)
+        for name in sorted(shortest, reverse=True):
             beside = frozenset[str]().union(*(x for x in rest if name in x))
             pending.append(([*chosen, name], [x - beside for x in rest if name not in x]))
     raise InputError(

@@ -19,6 +19,7 @@ from .nonlinear_terms import CoefficientReader, Operated, in_real_symbols, multi
 _ROUNDING = 1e-12  # a residual this small beside its terms comes from values that are floats
 _TRIALS = 6
 _SHOWN_POINTS = 6
+_SHORT = 60  # operations in a formula that is quick to factor
 _NOT_FINITE = sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I, sympy.DiracDelta
 
 
@@ -90,8 +91,8 @@ class Linearisation:
         ]
         points = self._points(sums[: len(equations)])
         deviations = [[list(self._deviations(own, point)) for own in sums] for point, _ in points]
-        for (point, _), own in zip(points, deviations, strict=True):
-            held = sympy.Tuple(*(x for terms in own for x, _ in terms))
+        for (point, _), lines in zip(points, deviations, strict=True):
+            held = sympy.Tuple(*(x for terms in lines for x, _ in terms))
             if needed := [x for x in point.free if held.has(x)]:
                 raise self._lack(point, needed, "the equations leave it open")
         point, conditions = points[0]
@@ -309,9 +310,10 @@ def _may_vanish(residual: sympy.Expr, point: Point) -> bool:
 
 def _shown(x: sympy.Expr, digits: int = 6) -> str:
     """With signals by their own names, and long fractions as decimals."""
+    x = sympy.factor(x) if x.count_ops() < _SHORT and x.is_Mul else x
     long = (own for own in x.atoms(sympy.Rational, sympy.Function) if own.is_number)
     images = {
         own: own.n(digits) for own in long if any(k.q > 99 for k in own.atoms(sympy.Rational))
     }
     names = {own: sympy.Symbol(own.name.strip()) for own in x.free_symbols}
-    return sympy.sstr(x.xreplace({**images, **names}), full_prec=False)
+    return str(sympy.sstr(x.xreplace({**images, **names}), full_prec=False))

@@ -6,14 +6,16 @@ x''   ẍ   d^2x/dt^2   d/dt x   diff(x, t, 2)   x''(t)   (x - y)'   X(s)   y[k-
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 from itertools import accumulate, pairwise, takewhile
 from typing import NamedTuple
 
 from ...algebra.scalars.elementary import ELEMENTARY
-from ..language.tokens import Source, Token, closing
+from ..language.tokens import Source, Token, closing, depth_change
 from .linear import LINEARISE
 
 OPERATOR = " operator"  # the name of the token that stands for d/dt after a bracket
+ENDS_AN_OPERAND = ("name", "number", ")", "raised")
 
 _PRIMES = str.maketrans({"′": "'", "’": "'", "″": "''", "‴": "'''", "\u00b5": "\u03bc"})
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
@@ -106,6 +108,12 @@ class Notation:
                 raise self._source.error(token.offset, f"unexpected {token.text!r}; {cause}")
             result.append(token)
         return result
+
+    def is_nested(self, tokens: list[Token], k: int, signals: set[str]) -> bool:
+        """Whether a factor is in a function or follows a signal, as in exp(E/R T) and q/A h."""
+        calls = (j for j, token in enumerate(tokens[:k]) if token.offset in self.calls)
+        is_inside = any(closing(tokens, j + 1) > k for j in calls)
+        return is_inside or any(x.text in signals for x in _product_before(tokens, k))
 
     def _refuse_doubtful_numbers(self, tokens: list[Token]) -> None:
         for token, after in pairwise(tokens):
@@ -231,6 +239,17 @@ class Notation:
         kinds = ("*", "*"), ("name", OPERATOR), (")", ")")
         result += [prime._replace(kind=kind, text=text) for kind, text in kinds]
         self.has_operator = True
+
+
+def _product_before(tokens: list[Token], end: int) -> Iterator[Token]:
+    """Backwards, to the sign or the bracket with which the product begins."""
+    depth = 0
+    for k in reversed(range(end)):
+        depth -= depth_change(tokens[k])
+        is_sign = tokens[k].kind in "+-" and tokens[k - 1].kind in ENDS_AN_OPERAND
+        if depth < 0 or (is_sign and not depth):
+            return
+        yield tokens[k]
 
 
 def _whole(digits: str | None) -> int:

@@ -1,6 +1,7 @@
 """Equations as SymPy has them: in functions of time, in indexed sequences, or in symbols and s."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import reduce
 from typing import Any
 
 import sympy
@@ -8,11 +9,13 @@ from sympy.core.function import AppliedUndef
 
 from ...algebra.matrices.checking import located
 from ...algebra.scalars.variable import Variable, read_timebase
+from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.quotient import Quotient
-from ...errors import InputError, InputTypeError
+from ...errors import InputError, InputTypeError, muted
 from ...systems.system import System
 from ..adapters.entries import EntryReader
 from ..language.script import Scope
+from .inference import linear_reading
 from .linear import (
     LINEARISE,
     Assembler,
@@ -57,7 +60,12 @@ def read_sympy_equations(
         raise InputError(
             f"the signals must depend on one time, not on {', '.join(sorted(map(str, times)))}"
         )
-    reader = _Reader(roles, everything, times.pop() if times else None, read_timebase(dt))
+    time = times.pop() if times else None
+    reader = _Reader(roles, everything, time, read_timebase(dt))
+    if at is None and len(sides) > len(roles.unknowns):
+        roles = Roles.of(inputs, [*roles.unknowns, *reader.further_signals(sides, unknowns)])
+        with muted():
+            reader = _Reader(roles, everything, time, read_timebase(dt))
     if at is None:
         forms = [reader.form(side, f"equation {k}") for k, side in enumerate(sides, 1)]
         output_forms = [reader.form(x, "an output") for x in measured]
@@ -130,6 +138,14 @@ class _Reader:
     def form(self, side: sympy.Expr, place: str) -> Form:
         with located(place):
             return self.assembler.form(self._terms(side))
+
+    def further_signals(self, sides: Sequence[sympy.Expr], listed: Sequence[str]) -> list[str]:
+        """The symbols that must be signals for the equations to be linear."""
+        terms = [x for side in sides for x, _ in self._terms(side)]
+        domain = reduce(Domain.holding, terms, self.assembler.wide)
+        known, roles = {stand_in(x).name for x in self._roles.signals}, self._roles
+        surplus = len(sides) - len(roles.unknowns)
+        return linear_reading(domain, list(map(domain.adopt, terms)), known, surplus, listed)
 
     def linearised(
         self,

@@ -20,17 +20,16 @@ from ..language.mentions import NOT_PARAMETERS
 from ..language.size import require_readable
 from ..language.statements import LABEL_SETTINGS, declared_symbols, read_labels
 from ..language.terms import Term
-from ..language.tokens import Source, Statement, Token, closing, depth_change
+from ..language.tokens import Source, Statement, Token, closing
 from ..language.undefined import CONSTANTS
 from .inference import linear_reading
 from .linear import Assembler, Form, Roles, ask_about_shifts_in_t, labels, stand_in
 from .linearisation import Linearisation, Sum, read_point
 from .nonlinear_terms import NonlinearCalculator, NonlinearParser
-from .notation import OPERATOR, Notation, with_plain_primes
+from .notation import ENDS_AN_OPERAND, OPERATOR, Notation, with_plain_primes
 from .shared_modes import BlockCalculator
 
 _PERIODS = ("dt", "Ts")
-_ENDS_AN_OPERAND = ("name", "number", ")", "raised")
 
 
 def statements_of(text: str) -> tuple[Source, list[Statement], dict[str, Any]]:
@@ -97,17 +96,6 @@ def read_equations(
 
 def _target(tokens: Statement) -> str | None:
     return tokens[0].text if tokens[0].kind == "name" and tokens[1].kind == "=" else None
-
-
-def _product_before(tokens: Statement, end: int) -> Iterator[Token]:
-    """Backwards, to the sign or the bracket with which the product begins."""
-    depth = 0
-    for k in reversed(range(end)):
-        depth -= depth_change(tokens[k])
-        is_sign = tokens[k].kind in "+-" and tokens[k - 1].kind in _ENDS_AN_OPERAND
-        if depth < 0 or (is_sign and not depth):
-            return
-        yield tokens[k]
 
 
 class _Reader:
@@ -335,7 +323,7 @@ class _Reader:
         start, depth = 0, 0
         for k, token in enumerate(side):
             depth += {"(": 1, ")": -1}.get(token.kind, 0)
-            is_sign = token.kind in "+-" and k > start and side[k - 1].kind in _ENDS_AN_OPERAND
+            is_sign = token.kind in "+-" and k > start and side[k - 1].kind in ENDS_AN_OPERAND
             if k == len(side) - 1 or (is_sign and not depth):
                 grid = self._evaluate([*side[start:k], token._replace(kind="end")], 0)
                 text = self._source.text[side[start].offset : token.offset]
@@ -363,19 +351,13 @@ class _Reader:
             if (
                 k
                 and token.kind in ("name", "(")
-                and tokens[k - 1].kind in _ENDS_AN_OPERAND
+                and tokens[k - 1].kind in ENDS_AN_OPERAND
                 and tokens[k - 1].offset not in self._notation.calls
                 and any(x.text in self._signals or x.text == OPERATOR for x in factor)
-                and (self._at is None or not self._is_nonlinear_at(tokens, k))
+                and (self._at is None or not self._notation.is_nested(tokens, k, self._signals))
             ):
                 yield token._replace(kind="*", text="*")
             yield token
-
-    def _is_nonlinear_at(self, tokens: Statement, k: int) -> bool:
-        """Whether a factor is in a function or follows a signal, as in exp(E/R T) and q/A h."""
-        calls = (j for j, token in enumerate(tokens[:k]) if token.offset in self._notation.calls)
-        is_inside = any(closing(tokens, j + 1) > k for j in calls)
-        return is_inside or any(x.text in self._signals for x in _product_before(tokens, k))
 
     def _look_up(self, token: Token) -> Grid | None:
         name, calculator = token.text, self._calculator

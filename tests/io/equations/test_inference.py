@@ -3,6 +3,7 @@
 import random
 
 import pytest
+import sympy
 
 import polyinv_control as pc
 
@@ -41,6 +42,12 @@ def test_random_diagrams_mean_what_they_do_with_unknowns_listed(seed):
     inferred, listed = (pc.equations(lines, "r", "y", unknowns=x) for x in (None, names[1:]))
     assert sorted(inferred.unknowns) == sorted(names)
     assert pc.rational(inferred) == pc.rational(listed)
+
+
+def test_sympy_symbols_are_inferred_too():
+    r, y, e, u, K, s = sympy.symbols("r y e u K s")
+    system = pc.equations([sympy.Eq(e, r - y), sympy.Eq(u, K * e), sympy.Eq(y, u / s)], r, y)
+    assert system.to_sympy()[0, 0] == K / (s + K)
 
 
 def test_two_readings_are_shown_and_both_work():

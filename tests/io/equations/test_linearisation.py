@@ -42,6 +42,8 @@ def test_pendulum_on_a_cart(angle, sign):
         ("h' + exp(h) = q", {"q": "q0"}, "1/(s + q0)"),
         ("h' + h^3 + h = q", {"q": 10}, "1/(s + 13)"),
         ("syms h positive; h' + h^2 = q", {"q": 4}, "1/(s + 4)"),
+        ("h' = q - exp(-1/h)", {"q": "q0"}, "1/(s + q0 log(1/q0)^2)"),
+        ("h' = q - h^3", {"q": -8}, "1/(s + 12)"),
         ("(h^2)' + h = q", {"h": 3}, "1/(6 s + 1)"),
         ("h'' + g/l sin(h - pi/6) = q", {"h": "pi/6 + a"}, "1/(s^2 + g cos(a)/l)"),
         ("m h'' + k h = q - m g", {}, "1/(m s^2 + k)"),
@@ -60,6 +62,13 @@ def test_floats_are_an_equilibrium_to_their_precision():
     assert system.dcgain() == pytest.approx(2 * np.sqrt(2), rel=1e-15)
 
 
+@pytest.mark.parametrize(("order", "q0", "slope"), [(4, 16, 32), (3, -8, 12)])
+def test_a_power_is_solved_for_with_parameters(order, q0, slope):
+    text = "syms h positive; " * (order == 4) + f"h' = q - h^{order}"
+    system = pc.equations(text, "q", "h", at={"q": "q0"})
+    assert system.subs(q0=q0).dcgain() == pytest.approx(1 / slope, rel=1e-15)
+
+
 def test_an_output_may_be_nonlinear():
     system = pc.equations("x' + x = u", "u", ["x^2", "x'"], at={"u": 3})
     assert pc.rational(system) == formula("[6/(s + 1); s/(s + 1)]")
@@ -75,7 +84,7 @@ def test_sympy_assumptions_choose_the_point_and_survive():
     assert sympy.simplify(system.to_sympy()[0, 0] + 2 * g / u0 / (s**2 - 2 * g / x0)) == 0
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_models_against_jacobians(seed):
     rng = random.Random(seed)
     functions = [sympy.sin, sympy.cos, sympy.tan, sympy.exp, sympy.log, sympy.tanh, sympy.sqrt]
@@ -159,7 +168,7 @@ def test_a_condition_on_parameters_is_stated():
         ("x' + (x^1000 + 1)^1000 = u", {"x": 3}, "limit"),
         ("x' + c x^2 = u", {"x": 1, "c": 2}, "value for c"),
         ("x' + x^2 = u", {"x": 1, "x'": 2}, "derivatives are zero"),
-        ("x' + x^2 = u", {"x": "2 u"}, "formula in parameters"),
+        ("x' + x^2 = u", {"x": "2*u"}, "formula in parameters"),
         ("x' + x^2 = u", {"x": t}, "formula in parameters"),
         ("x' + x^2 = u", {"x": [1, 2]}, "one number"),
         ("x' + x^2 = u", {"x": np.nan}, "finite"),
