@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import sympy
 
+from ..algebra.symbolic.quotient import degree
+from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..algebra.unification import is_transfer, parameters_of
 from ..models.reader import read_one
 from ..models.signatures import SystemLike
-from ..systems.characteristic import ask_about_zeros
+from ..systems.characteristic import ask_about_zeros, characteristic
 from ..systems.hurwitz import stable_region
 from ..systems.lost_modes import warn_of_noted_modes
 from ..systems.stable_range import stable_intervals
 from ..systems.system import System, without_delays
 from ..tolerance.questions import has_stable_poles
 from ..tolerance.screen.with_parameters import warn_of_noise_in_range
+
+_QUICK_DEGREE = 30
 
 
 def stability_conditions(x: SystemLike) -> sympy.Basic:
@@ -57,8 +61,14 @@ def stability_conditions(x: SystemLike) -> sympy.Basic:
             model = System.of_parts(model, None, None, None) if is_A else System.of_transfer(model)
         return sympy.true if has_stable_poles(model) else sympy.false
     condition = stable_region(model)
-    has_range = len(model.parameters) == 1 and not model.domain.functions
     ask_about_zeros(model)
-    warn_of_noise_in_range(model, lambda: stable_intervals(model) if has_range else [])
+    warn_of_noise_in_range(model, lambda: _quick_intervals(model))
     warn_of_noted_modes(model.domain, model.parameters)
     return condition
+
+
+def _quick_intervals(model: SymbolicMatrix | System) -> list[tuple[float, float]]:
+    """The stable range, as a place to look for noise, where there is one that is quickly found."""
+    has_range = len(model.parameters) == 1 and not model.domain.functions
+    is_quick = has_range and degree(characteristic(model)) <= _QUICK_DEGREE
+    return stable_intervals(model) if is_quick else []

@@ -5,6 +5,7 @@ coefficient and every other Hurwitz determinant. In discrete time the disc is fi
 half plane, which gives the simplified form of Jury's criterion.
 """
 
+import time
 from collections.abc import Iterator
 from itertools import zip_longest
 
@@ -16,7 +17,7 @@ from ..algebra.symbolic.inequalities import conjunction, where_real
 from ..algebra.symbolic.quotient import by_powers, degree, irreducible
 from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..analysis.roots import is_stable
-from ..engines.long_work import FEWER_PARAMETERS, Pace
+from ..engines.long_work import FEWER_PARAMETERS, LONG_SECONDS, announce
 from ..errors import LimitError
 from .characteristic import characteristic, on_half_plane
 from .system import System
@@ -64,20 +65,22 @@ def _minors(coefficients: list[fmpz_mpoly]) -> Iterator[fmpz_mpoly]:
     order, zero = len(coefficients) - 1, coefficients[0] * 0
     upper, lower = coefficients[::2], coefficients[1::2]
     divisors = [zero + 1] * 2
-    # The rows get fewer entries, but each has more terms with more digits.
-    work = [size**3 * (order - size) for size in range(1, order)]
-    with Pace(sum(work), "finding Hurwitz's determinants", FEWER_PARAMETERS) as pace:
-        for size, share in enumerate(work, 1):
-            yield lower[0]
-            if not lower[0] or size == order - 1:
-                return
-            if max(map(len, upper)) * max(map(len, lower)) > _MOST_PRODUCTS:
-                raise LimitError(
-                    f"the conditions for stability are too long: Hurwitz's determinant {size} of "
-                    f"{order - 1} already has {len(lower[0])} terms; {FEWER_PARAMETERS}"
-                )
-            pairs = zip_longest(upper[1:], lower[1:], fillvalue=zero)
-            row = [(lower[0] * a - upper[0] * b) / divisors[-2] for a, b in pairs]
-            divisors.append(lower[0])
-            upper, lower = lower, row
-            pace.advance(share)
+    start, is_announced = time.monotonic(), False
+    for size in range(1, order):
+        yield lower[0]
+        if not lower[0] or size == order - 1:
+            return
+        if max(map(len, upper)) * max(map(len, lower)) > _MOST_PRODUCTS:
+            raise LimitError(
+                f"the conditions for stability are too long: Hurwitz's determinant {size} of "
+                f"{order - 1} already has {len(lower[0])} terms; {FEWER_PARAMETERS}"
+            )
+        before, pairs = time.monotonic(), zip_longest(upper[1:], lower[1:], fillvalue=zero)
+        row = [(lower[0] * a - upper[0] * b) / divisors[-2] for a, b in pairs]
+        divisors.append(lower[0])
+        upper, lower = lower, row
+        # Rows grow dearer, so only the latest tells how long the rest will take.
+        seconds = ((now := time.monotonic()) - before) * (order - size - 2)
+        if not is_announced and now - start > 1 and seconds > LONG_SECONDS:
+            announce(seconds, "finding Hurwitz's determinants", FEWER_PARAMETERS)
+            is_announced = True
