@@ -14,14 +14,14 @@ from ..algebra.unification import as_transfer
 from ..aliases import Floats
 from ..errors import RangeError, lacking_values
 from ..io.adapters.parameter_values import substitute
-from ..io.adapters.state_names import read_states
-from ..systems.realization.linearization import Descriptor, NamedDescriptor
+from ..io.equations.state_names import read_states
+from ..systems.realization.linearization import NamedDescriptor
 from ..systems.realization.named_states import NamedRealization, State, StateEquations
 from ..systems.realization.normal_forms import number_of
 from ..systems.system import System, numeric, without_delays
 
 
-def named_descriptor(core: Any, states: Any) -> Descriptor:
+def named_descriptor(core: Any, states: Any) -> NamedDescriptor:
     """In SymPy matrices if there are parameters."""
     system = _equations(core, "to_descriptor")
     convert = constant_to_sympy if system.parameters else _rounded

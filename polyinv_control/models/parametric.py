@@ -71,7 +71,7 @@ class Parametric(LinearSystem, WithParameters, WithDelays):
         core = numeric(unwrap(self.subs(mapping, **values)), "to_tf")
         return wrap(core if isinstance(core, System) else as_transfer(core)).to_tf()
 
-    def to_ss(  # type: ignore[override]
+    def to_ss(
         self, mapping: Values | None = None, /, *, states: Names = None, **values: ParameterValue
     ) -> control.StateSpace:
         """Give all parameters values, and realise the system in states that have names.

@@ -18,9 +18,9 @@ from ...errors import InputError, InputTypeError, LimitError
 from ...systems.realization.named_states import State, is_name, output_forms, signal_names
 from ...systems.realization.normal_forms import LinearForm, plus_multiple, shifted
 from ...systems.system import System
-from ..equations.notation import with_plain_primes
+from ..adapters.literals import Literal
 from ..language.script import Scope
-from .literals import Literal
+from .notation import with_plain_primes
 
 _NAME = r"[^\W\d]\w*"
 _STARTS = r"(?<![^\W\d])(?!(?<=[0-9.])[eE][-+]?[0-9])"  # not in a name, and not in 1e3
