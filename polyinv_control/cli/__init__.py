@@ -63,6 +63,8 @@ def _run(arguments: Namespace, *, speaks: bool) -> None:
         warnings.simplefilter("default")
         warnings.showwarning = keep  # type: ignore[assignment]
         model, how = _read(arguments)
+        if getattr(arguments, "point", None) and not how.startswith("equations"):
+            raise InputError(f"--at linearises equations, but the file was read as {how}")
         text = COMMANDS[arguments.command](with_values(wrap(model), arguments.set), arguments)
     if speaks:
         _write(text, arguments.output)
@@ -76,7 +78,8 @@ def _label(file: str) -> str:
 
 
 def _read(arguments: Namespace) -> Reading:
-    file, request = arguments.file, Request(arguments.names, arguments.dt)
+    point = getattr(arguments, "point", None)
+    file, request = arguments.file, Request(arguments.names, arguments.dt, point and dict(point))
 
     def from_input() -> Reading:
         label = _label(file)

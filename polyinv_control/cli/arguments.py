@@ -3,6 +3,7 @@
 import argparse
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from importlib.metadata import version
 from typing import NoReturn
 
@@ -31,6 +32,14 @@ _COMMANDS = {
     "analyze": "index, stability, controllability, poles and zeros",
     "ina": "the inverse Nyquist array: dominance and stable gains, or a whole design",
 }
+_QUESTIONS = {
+    "--poles": "the poles of the transfer matrix",
+    "--zeros": "its transmission zeros",
+    "--partial-fractions": "its partial fractions, in real form",
+    "--inverse-transform": "the impulse response as a formula",
+    "--stability": "the condition on the parameters under which all modes are stable",
+}
+_SAMPLING = ("zoh", "foh", "impulse", "matched", "tustin", "bilinear", "euler", "backward_diff")
 
 
 class UsageError(InputError):
@@ -79,10 +88,15 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
             command.add_argument(
                 "--tol", type=float, help="decide ranks numerically, for computed data"
             )
+        if name == "tf":
+            _add_derivation(command)
         if name == "laurent":
             command.add_argument("--terms", type=int, default=5, metavar="N", help="how many (5)")
             command.add_argument("--at", metavar="X", help="expand about this point, not infinity")
-    return parser.parse_args(argv)
+    arguments = parser.parse_args(argv)
+    if getattr(arguments, "sample_method", None) and arguments.sample is None:
+        parser.error("--sample-method needs --sample T")
+    return arguments
 
 
 def _add_common(command: argparse.ArgumentParser) -> None:
@@ -105,7 +119,7 @@ def _add_common(command: argparse.ArgumentParser) -> None:
         "--set",
         type=_values,
         metavar="NAME=VALUE,...",
-        help="values of parameters, as in m=2,k=1/3",
+        help="values of parameters, as in m=2,k=1/3; a=oo is a limit",
         action="extend",
     )
     add("--encoding", help="that of a text file which is not Unicode, as in cp1253")
@@ -117,6 +131,35 @@ def _add_inversion(command: argparse.ArgumentParser, arithmetics: Sequence[str])
     add("--arithmetic", choices=arithmetics, default="exact")
     add("--engine", choices=ENGINES, help="by default, threads if the work is large")
     add("--workers", type=int, metavar="N", help="the number of threads")
+
+
+def _add_derivation(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--at",
+        dest="point",
+        type=_values,
+        metavar="NAME=VALUE,...",
+        help="linearise the equations about this point, as in theta=pi,F=0",
+        action="extend",
+    )
+    add("--sample", type=_period, metavar="T", help="sample with this time, a number or a name")
+    add("--sample-method", choices=_SAMPLING, metavar="NAME", help=f"{', '.join(_SAMPLING)} (zoh)")
+    add = (
+        command.add_argument_group("in place of the transfer matrix")
+        .add_mutually_exclusive_group()
+        .add_argument
+    )
+    add(
+        "--states",
+        nargs="?",
+        const=[],
+        type=lambda text: text.split(","),
+        metavar="STATE,...",
+        help='state space in these states, as in "x,x\'"; with none, they are chosen',
+    )
+    for option, text in _QUESTIONS.items():
+        add(option, action="store_true", help=text)
 
 
 def _add_design(command: argparse.ArgumentParser) -> None:
@@ -145,6 +188,15 @@ def _timebase(text: str) -> Timebase:
         return read_timebase(True if text.lower() == "true" else float(text))
     except ValueError:
         raise argparse.ArgumentTypeError("expected 0, a positive sampling time, or true") from None
+
+
+def _period(text: str) -> float | str:
+    if text.isidentifier():
+        return text
+    try:
+        return float(Fraction(text) if "/" in text else text)
+    except (ValueError, ArithmeticError):
+        raise argparse.ArgumentTypeError("expected a sampling time, such as 0.1 or T") from None
 
 
 def _values(text: str) -> list[tuple[str, str]]:

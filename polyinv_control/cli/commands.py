@@ -25,6 +25,7 @@ from ..models.value import unwrap
 from ..systems.report import analysis_lines
 from ..systems.system import simplest
 from ..tolerance.questions import transfer_matrix
+from .derivations import answer
 from .design import run_nyquist_array
 from .output import plain_json, style_for, write_matrix
 
@@ -76,8 +77,12 @@ def _determinant(model: Any, arguments: Namespace) -> str:
 def _transfer(model: Any, arguments: Namespace) -> str:
     if not (has_states(model) or is_transfer(unwrap(model))):
         raise InputError("a transfer matrix needs B and C beside A; polyinv inv gives A^-1")
-    system = unwrap(pmd(model, tol=arguments.tol))
-    G = transfer_matrix(system, arguments.tol, Options(**_options(arguments)))
+    system = pmd(model, tol=arguments.tol)
+    if arguments.sample is not None:
+        system = system.sample(arguments.sample, arguments.sample_method or "zoh")
+    if (text := answer(system, arguments)) is not None:
+        return text
+    G = transfer_matrix(unwrap(system), arguments.tol, Options(**_options(arguments)))
     return write_matrix(simplest(G), arguments)
 
 

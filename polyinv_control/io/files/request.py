@@ -34,6 +34,8 @@ class Request:
 
     names: Roles | None = None
     dt: Timebase = None
+    at: Mapping[str, str] | None = None
+    """For equations: the operating point."""
 
     def refuse_names(self, reason: str) -> None:
         """For a file that leaves nothing to choose."""

@@ -43,7 +43,7 @@ def read_text(text: str, request: Request, *, is_m_file: bool = False) -> Readin
     untitled, title = (text, "") if "=" in first[1] else without_title(text)
     if _holds_equations(untitled):
         request.refuse_names("a file of equations has no matrices")
-        model, how = Reading(read_equations(untitled, dt=request.dt), "equations")
+        model, how = Reading(read_equations(untitled, dt=request.dt, at=request.at), "equations")
     else:
         text, title = without_title(text)
         dialect = Dialect.M_FILE if is_m_file else Dialect.TEXT
