@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from numbers import Complex
 from typing import cast
 
@@ -12,7 +13,7 @@ from ..algebra.matrices.signals import Signals
 from ..algebra.scalars.numbers import read_number, to_sympy_number
 from ..algebra.scalars.variable import Variable
 from ..algebra.unification import as_transfer
-from ..errors import lacking_values
+from ..errors import InputTypeError, lacking_values
 from ..systems.system import System, numeric
 from .linear_system import LinearSystem
 from .model import WithDelays, WithParameters
@@ -95,7 +96,9 @@ class Parametric(LinearSystem, WithParameters, WithDelays):
         >>> pc.equations("m x'' + k x = F", "F", "x").to_ss(m=2, k=3).state_labels
         ['x', "x'"]
         """
-        return named_state_space(self._core, states, {**dict(mapping or {}), **values})
+        if not isinstance(mapping, Mapping | None):
+            raise InputTypeError('give values and states by name, as in to_ss(m=2, states=["x"])')
+        return named_state_space(self._core, states, {**(mapping or {}), **values})
 
     def __call__(self, x: complex | sympy.Expr, **options: object) -> sympy.Matrix | sympy.Expr:
         """Give the variable a value, and keep the parameters.

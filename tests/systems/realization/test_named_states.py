@@ -160,5 +160,7 @@ def test_what_cannot_go_with_states():
         system.to_descriptor(True, states=["x"])
     with pytest.raises(ValueError, match="pade"):
         pc.pmd("s + 1", "exp(-s)").to_ss(states=["x[0]"])
+    with pytest.raises(TypeError, match="by name"):
+        pc.equations(*WHEEL).to_ss(["x", "x'"])
     with pytest.raises(OverflowError):
         pc.equations("1e-200 x' = 1e200 u", "u", "x").to_ss(states=["x"])
