@@ -61,8 +61,10 @@ def wrap(core: Any) -> Any:
     domain = "numbers"
     if isinstance(core, AnyMatrix | System) and core.variable.period_name:
         own = domain_of(core).join(Domain.of(core.variable, ()))
-        is_system = isinstance(core, System)
-        core = replace(core, model=core.model.in_domain(own)) if is_system else lifted(core, own)
+        if isinstance(core, System):
+            core = replace(core, model=core.model.in_domain(own))
+        else:
+            core = lifted(core, own)
     if isinstance(core, SymbolicMatrix | System):
         core = simplest(core)
         core = core.with_settings() if isinstance(core, System) else core
