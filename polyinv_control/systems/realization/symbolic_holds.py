@@ -3,6 +3,7 @@
 A polynomial is a `Quotient` whose denominator is free of the variable.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,10 +22,13 @@ from ...algebra.symbolic.quotient import Quotient, by_powers, degree
 from ...algebra.symbolic.relations import simplified
 from ...algebra.symbolic.writing import to_expression, write_quotient
 from ...analysis.closed_forms import coefficients_of, factors_in_variable, square_part
+from ...engines.long_work import FEWER_PARAMETERS, announce
 from ...errors import InputError, warn
 from .sampling import HOLDS, exponential_modulo, multiplication
 
 _SIGN_TRIALS = 60
+_SECONDS_PER_TERM = 4e-5
+_MOST_COUNTED = 20  # unrelated poles; so many take longer than anyone waits
 
 
 class Mode(NamedTuple):
@@ -50,6 +54,11 @@ class Sampler:
         """Its domain has the functions that the roots need."""
         calculus = Calculus(domain, is_fine=True)
         factors = factors_in_variable(polynomial * domain.context.gen(0), domain)
+        # The sum over n unrelated poles has n! 2^n terms.
+        moving = sum(degree(factor) for factor, _ in factors if any(factor.degrees()[1:]))
+        count = min(moving, sum(power > 0 for power in polynomial.degrees()[1:]), _MOST_COUNTED)
+        seconds = _SECONDS_PER_TERM * math.factorial(count) * 2**count
+        announce(seconds, "sampling this formula", FEWER_PARAMETERS)
         modes = [_mode(factor, period, domain, calculus) for factor, _ in factors]
         adopt = calculus.domain.adopt
         return cls(calculus.domain, adopt(period), [Mode(*map(adopt, mode)) for mode in modes])
@@ -66,9 +75,9 @@ class Sampler:
             residue = self.modulo(self.modulo(num, modulus) * weight, modulus)
             for k in range(size):
                 residue = self.modulo(residue * step, modulus) if k else residue
-                samples = samples * z + self._divided(residue, z ** (size - 1))[0]
+                samples = samples * z + self.divided(residue, z ** (size - 1))[0]
             poles = mode.image**power
-            total += self._divided(poles * samples, z**size)[0] / poles
+            total += self.divided(poles * samples, z**size)[0] / poles
         return total * [self.period * z, z - one, (z - one) ** 2 / self.period][HOLDS[method]]
 
     def step(self, polynomial: fmpz_mpoly) -> Quotient:
@@ -77,7 +86,7 @@ class Sampler:
         for mode, power, weight in self._partial_fractions(polynomial):
             modulus = mode.factor**power
             own = self.modulo(self._step(mode, power) * weight, modulus)
-            total += own * self._divided(whole, modulus)[0]
+            total += own * self.divided(whole, modulus)[0]
         return total
 
     def matched(self, polynomial: fmpz_mpoly) -> Quotient:
@@ -92,13 +101,13 @@ class Sampler:
 
     def modulo(self, polynomial: Quotient, modulus: Quotient) -> Quotient:
         """The remainder."""
-        return self._divided(polynomial, modulus)[1]
+        return self.divided(polynomial, modulus)[1]
 
     def _powers(self, polynomial: fmpz_mpoly) -> Iterator[tuple[Mode, int]]:
         rest = Quotient.of(polynomial)
         for mode in self.modes:
             power = 0
-            while not (found := self._divided(rest, mode.factor))[1]:
+            while not (found := self.divided(rest, mode.factor))[1]:
                 rest, power = found[0], power + 1
             if power:
                 yield mode, power
@@ -135,11 +144,12 @@ class Sampler:
         first, second = modulus, self.modulo(polynomial, modulus)
         earlier, weight = self.domain.zero, self.domain.one
         while not second.is_constant:
-            first, (quotient, second) = second, self._divided(first, second)
+            first, (quotient, second) = second, self.divided(first, second)
             earlier, weight = weight, earlier - quotient * weight
         return weight / second
 
-    def _divided(self, num: Quotient, den: Quotient) -> tuple[Quotient, Quotient]:
+    def divided(self, num: Quotient, den: Quotient) -> tuple[Quotient, Quotient]:
+        """The quotient and the remainder."""
         quotient, order = self.domain.zero, degree(den.num)
         lead = Quotient.of(_leading(den.num), den.den)
         while degree(num.num) >= order:

@@ -210,11 +210,11 @@ def _held_model(system: System, domain: Domain, period: Quotient, method: str) -
     F, G, H, D, _ = (lifted(part, domain) for part in realization.matrices)
     s, one, unit = domain.generator(), domain.one, lifted(identity(F.shape[0]), domain)
     step = sampler.step(domain.adopt(Quotient.of(whole)).num)
-    ramp = (step - one - s * period) / (s * s * period)
+    integral, ramp = sampler.divided(step, s)[0], sampler.divided(step, s * s * period)[0]
     driven, direct = {
         "impulse": (step * period, period),
-        "zoh": ((step - one) / s, domain.zero),
-        "foh": ((step - one) / s + (step - one) * ramp, ramp),
+        "zoh": (integral, domain.zero),
+        "foh": (integral + (step - one) * ramp, ramp),
     }[method]
 
     def applied(polynomial: Quotient, vectors: SymbolicMatrix) -> SymbolicMatrix:

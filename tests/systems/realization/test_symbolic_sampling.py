@@ -1,6 +1,7 @@
 """Sampling with parameters, dead times and a symbolic time, against numbers and SciPy."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -48,6 +49,13 @@ def test_a_system_keeps_its_modes_and_agrees_with_scipy(method):
         np.testing.assert_allclose(found(z), C @ np.linalg.solve(z * np.eye(3) - A, B) + D, 1e-10)
     np.testing.assert_allclose(np.poly(found.poles()), np.poly(A), atol=1e-12)
     assert (found.dt, len(pc.poles(found))) == (0.2, 2)
+
+
+@pytest.mark.parametrize("method", ["zoh", "foh"])
+def test_a_system_with_a_root_of_a_parameter(method):
+    system = pc.pmd(formula("1/((s^2 + 2s + 5)(s + sqrt(a)))"))
+    right = system.subs(a=2).sample(0.1, method)
+    assert_same(system.sample("T", method).subs(a=2, T=0.1), right)
 
 
 def test_fast_sampling_keeps_the_zeros():
@@ -132,6 +140,12 @@ def test_modes_are_not_lost_or_repeated_silently():
     assert_same(held, pc.pmd(G).subs(a=2).sample(0.1))
     with pytest.warns(UserWarning, match="not all stable cancel"):
         pc.pmd("(s + 1)(s - 1)", "(s - 1) exp(-s)").sample(0.5)
+
+
+def test_a_vast_formula_is_announced():
+    G = pc.rational("syms s a b c d f g h; 1/((s+a)(s+b)(s+c)(s+d)(s+f)(s+g)(s+h))")
+    with warnings.catch_warnings(action="error"), pytest.raises(Warning, match="will take about"):
+        G.sample("T")
 
 
 def test_a_hold_needs_closed_forms():
