@@ -56,8 +56,9 @@ def checked_order(order: int) -> int:
 def ask_about_shifts_in_t(dt: Any) -> None:
     """With a sampling time, t - 2 could be two samples or two units of time ago."""
     if dt not in (None, True):
+        time = getattr(dt, "name", None) or f"{dt:g}"
         warn(
-            f"a shift in t was read as a number of samples, so t - 1 is {dt:g} time units ago. "
+            f"a shift in t was read as a number of samples, so t - 1 is {time} time units ago. "
             "Write y[k-1] to confirm that; a dead time is its length over dt in samples",
             UserWarning,
         )

@@ -94,6 +94,8 @@ def test_the_time_base_is_the_symbol():
     assert held.feedback("z/(z - 1)").subs(T=0.5).dt == 0.5
     assert (held * pc.rational("1/z", dt=T)).dt == T
     assert pc.rational("2").sample("T").subs(T=0.5).dt == 0.5
+    with pytest.warns(UserWarning, match="t - 1 is T time units ago"):
+        assert pc.equations("y(t) = y(t - 1) + u(t)", "u", "y", dt=T).dt == T
     for other in (G.sample("h"), G.sample(0.1), G, pc.pmd(G).sample("h")):
         with pytest.raises(ValueError, match="mixed time bases"):
             held * other
