@@ -81,12 +81,17 @@ def equilibria(start: Point, declared: Mapping[sympy.Symbol, sympy.Symbol]) -> l
 
 
 def _may_be(value: sympy.Expr, symbol: sympy.Symbol) -> bool:
-    if value.has(sympy.nan, sympy.zoo, sympy.I) or value.is_real is False:
+    if value.has(sympy.nan, sympy.zoo, sympy.I) or value.is_real is False or not _is_real(value):
         return False
     roots = (x for x in value.atoms(sympy.Pow) if _is_root(x) and not x.is_number)
     value = value.xreplace({x: sympy.Dummy(positive=True) for x in roots})
     facts = ("is_positive", "is_negative", "is_nonnegative", "is_nonpositive", "is_nonzero")
     return not any(getattr(symbol, x) and getattr(value, x) is False for x in facts)
+
+
+def _is_real(x: sympy.Expr) -> bool:
+    """False for a number that is not, also where SymPy sees that only from its digits."""
+    return not x.is_number or bool(x.n().is_real)
 
 
 def _is_root(x: sympy.Expr) -> bool:
@@ -137,7 +142,7 @@ def _inversions(
                 value, is_angle = -line[1] / line[0], x.func in _ANGLES
                 arguments = _ANGLES[x.func](value) if is_angle else [_INVERSES[x.func](value)]
                 rest = replace(point.exchanged(equation), is_periodic=point.is_periodic or is_angle)
-                yield [rest.exchanged(None, x.args[0] - own) for own in arguments]
+                yield [rest.exchanged(None, x.args[0] - own) for own in arguments if _is_real(own)]
 
 
 def _line(equation: sympy.Expr, x: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr] | None:
@@ -160,6 +165,8 @@ def _real_roots(equation: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr] | Non
     polynomial = sympy.Poly(equation, x)
     if not 0 < polynomial.degree() <= _HIGHEST_DEGREE:
         return None
+    if not all(map(_is_real, polynomial.coeffs())):
+        return []
     if polynomial.degree() > 2 and equation.free_symbols == {x}:
         rounded = [sympy.Rational(c if c.is_Rational else c.n(40)) for c in polynomial.all_coeffs()]
         roots = sympy.Poly(rounded, x).sqf_part().real_roots()

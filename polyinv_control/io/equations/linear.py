@@ -74,6 +74,8 @@ class Assembler:
         stand_ins = list(map(stand_in, roles.signals))
         self.wide = Domain.of(variable, [*self.domain.parameters, *stand_ins])
         self._places = [self.wide.indices[symbol.name] for symbol in stand_ins]
+        self.linearised: set[str] = set()
+        """The signals of nonlinear equations, which may drop out at the operating point."""
 
     def signal(self, name: str, power: int = 0) -> Quotient:
         """A derivative or a shift of a signal."""
@@ -107,8 +109,15 @@ class Assembler:
             [list(map(self.domain.adopt, x)) for x in own] for own in (equations, measured)
         )
         for k, name in enumerate(self.roles.signals):
-            if not any(form[k] for form in (*equations, *(measured if k >= count else ()))):
+            if any(form[k] for form in (*equations, *(measured if k >= count else ()))):
+                continue
+            if name not in self.linearised:
                 raise InputError(f"{name} is in no equation; {self._listing()}")
+            if k < count:
+                raise InputError(
+                    f"{name} drops out of the equations at this point, so the linear model does "
+                    "not determine it; choose another point"
+                )
         self.require_count(len(equations))
         left = equation_rows(SymbolicMatrix.of(self.domain, equations, len(self._places)), blocks)
         right = SymbolicMatrix.of(self.domain, measured)

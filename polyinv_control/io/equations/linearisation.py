@@ -89,6 +89,8 @@ class Linearisation:
             own._replace(terms=[(x.xreplace(self._same), text) for x, text in own.terms])
             for own in (*equations, *measured)
         ]
+        every = sympy.Tuple(*(x for own in sums[: len(equations)] for x, _ in own.terms))
+        self.assembler.linearised = {name for name, x in self._signals.items() if every.has(x)}
         points = self._points(sums[: len(equations)])
         deviations = [[list(self._deviations(own, point)) for own in sums] for point, _ in points]
         for (point, _), lines in zip(points, deviations, strict=True):
