@@ -17,6 +17,10 @@ from .quotient import Quotient
 
 _BITS, _CANCELLED_BITS = 256, 180  # no formula of a model cancels so far without being zero
 _TRIALS = 24  # with all signs and orders of size, since sqrt(a^2) - a vanishes for some
+# Powers of two for further trials, since sqrt((a - 100)^2) + a - 100 vanishes for all small a.
+_FAR_SIZES = (8, -12, 12, -30, 20, 40)
+_TRIALS_PER_FAR_SIZE = 4
+_ACCURATE_BITS = 200
 
 
 def simplified(domain: Domain, entries: Sequence[Quotient]) -> list[Quotient]:
@@ -105,10 +109,10 @@ def _without_zeros(domain: Domain, polynomial: fmpz_mpoly) -> fmpz_mpoly:
 def real_points(domain: Domain) -> Iterator[dict[int, fmpq]]:
     """Arbitrary values of the parameters, beside those of the functions wherever they are real."""
     rng = np.random.default_rng(0)
-    for trial in range(_TRIALS):
+    for trial, size in enumerate([0] * _TRIALS + [*_FAR_SIZES] * _TRIALS_PER_FAR_SIZE):
         sizes = rng.integers(2**26, 2**30, len(domain.parameters)) * 4 ** (trial % 3)
         signs = rng.choice([-1, 1], len(sizes)) if trial > 2 else 1
-        point = {k: fmpq(int(x), 2**30) for k, x in enumerate(sizes * signs, 1)}
+        point = {k: int(x) * fmpq(2) ** (size - 30) for k, x in enumerate(sizes * signs, 1)}
         with working_precision(_BITS):
             for k, function in domain.function_indices.items():
                 x = _at(domain.adopt(function.argument), point)
@@ -116,6 +120,8 @@ def real_points(domain: Domain) -> Iterator[dict[int, fmpq]]:
                     x.root(function.order) if function.name == ROOT else getattr(x, function.name)()
                 )
                 if not (value.is_finite() and abs(value).log().abs_upper() < 10**4):
+                    break
+                if size and value.rel_accuracy_bits() < _ACCURATE_BITS:
                     break
                 point[k] = exact_value(value.mid())
         if len(point) == len(domain.symbols):
