@@ -6,6 +6,7 @@ cancels against itself, as any other number does.
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 
 from flint import acb, arb, fmpq
 
@@ -23,6 +24,8 @@ _BITS = 1280
 _DECIDING_BITS = 100
 # PI has 52 bits, so a quotient by it is this short only if the number was made from pi.
 _SHORT_MULTIPLE_BITS = 36
+_PARTS_OF_PI = 360
+_ROUNDED_TWICE = 2**-51
 # A root of higher order is rational only for numbers that nobody writes.
 _HIGHEST_ROOT = 1000
 _BEYOND_FLOATS = 1100  # as a power of two
@@ -53,6 +56,15 @@ def elementary(name: str, x: Complex) -> Complex:
     """One of `ELEMENTARY`. A multiple of `PI` stands for that of π, so that sin(pi) is 0."""
     with working_precision(_BITS):
         return _rounded(ELEMENTARY[name](_ball(x)), name)
+
+
+def as_angle(x: fmpq) -> fmpq:
+    """A float such as `np.pi / 2` as that multiple of `PI`, and any other number as it is."""
+    if not 0 < abs(x) < _PARTS_OF_PI:
+        return x
+    multiple = Fraction(float(x / PI)).limit_denominator(_PARTS_OF_PI)
+    near = PI * fmpq(multiple.numerator, multiple.denominator)
+    return near if float(abs(near / x - 1)) < _ROUNDED_TWICE else x
 
 
 def finely(name: str, x: fmpq, order: int = 1) -> fmpq:

@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly
 from ... import limits
 from ...errors import InputError, LimitError, PolyinvError, SingularMatrixError, placed
 from ..matrices.exact_matrix import ExactMatrix
+from ..scalars.elementary import as_angle
 from ..scalars.variable import Variable
 from .calculus import Calculus
 from .domain import Domain
@@ -54,6 +55,10 @@ class Substitution:
             if self._values.keys() & function.parameters:
                 try:
                     x = self._entry(self._source.adopt(function.argument))
+                    is_number = x.num.is_constant() and x.den.is_constant()
+                    if is_number and function.name in ("sin", "cos", "tan"):
+                        angle = fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
+                        x = self._domain.number(as_angle(angle))
                     self._images[k] = calculus.apply(function.name, x, function.order)
                 except PolyinvError as error:  # it counts only if the function occurs
                     self._faults[k] = placed(error, f"{function.text} at {self}")
