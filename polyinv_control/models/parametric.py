@@ -12,8 +12,10 @@ import sympy
 from ..algebra.matrices.signals import Signals
 from ..algebra.scalars.numbers import read_number, to_sympy_number
 from ..algebra.scalars.variable import Variable
+from ..algebra.symbolic.point_values import values_at
+from ..algebra.symbolic.symbolic_matrix import lifted
 from ..algebra.unification import as_transfer
-from ..errors import InputTypeError, lacking_values
+from ..errors import InputError, InputTypeError, lacking_values
 from ..systems.system import System, numeric
 from .linear_system import LinearSystem
 from .model import WithDelays, WithParameters
@@ -113,7 +115,8 @@ class Parametric(LinearSystem, WithParameters, WithDelays):
         Returns
         -------
         sympy.Matrix or sympy.Expr
-            The matrix there. A system with one input and one output gives its entry alone.
+            The matrix there, with `sympy.zoo` at a pole. A system with one input and one output
+            gives its entry alone.
 
         Examples
         --------
@@ -121,16 +124,22 @@ class Parametric(LinearSystem, WithParameters, WithDelays):
         >>> pc.rational("syms k; k/(s + 2)")(0)
         Matrix([[k/2]])
         """
+        if isinstance(x, str):
+            raise InputTypeError(
+                f"cannot evaluate at the text {x!r}; give a number, or a SymPy expression such as "
+                'sympy.I * sympy.Symbol("w")'
+            )
         if options or not isinstance(x, Complex | sympy.Expr):
             raise lacking_values(self.parameters, "evaluation")
+        if sympy.sympify(x).has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
+            raise InputError(
+                f"cannot evaluate at {x}, which is not finite; for a limit, use sympy.limit on an "
+                "entry of to_sympy()"
+            )
         if not isinstance(x, sympy.Expr):
             parts = (to_sympy_number(read_number(part)) for part in (x.real, x.imag))
             x = next(parts) + sympy.I * next(parts)
-        s = self._core.variable.shown
-        # A hold such as (1 - exp(-L s))/s is in lowest terms, and yet 0/0 at the origin.
-        values = self.to_sympy().applyfunc(
-            lambda entry: own if (own := entry.xreplace({s: x})) != sympy.nan else entry.limit(s, x)
-        )
+        values = values_at(lifted(self._printed()), x)
         return values[0] if isinstance(self._core, System) and self.shape == (1, 1) else values
 
     def dcgain(self) -> sympy.Matrix | sympy.Expr:
