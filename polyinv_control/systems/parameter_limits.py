@@ -1,5 +1,6 @@
 """The limit of a matrix or a system as parameters go to infinity."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -43,7 +44,7 @@ def limit_of(x: SymbolicMatrix | System, signs: Mapping[str, int]) -> SymbolicMa
 
 
 class _Limit:
-    """For a quotient that stays finite the signs do not matter, so they serve only messages."""
+    """The signs matter only where several parameters grow, since their terms may then cancel."""
 
     def __init__(self, domain: Domain, signs: Mapping[str, int]) -> None:
         self._source, self._signs = domain, signs
@@ -131,18 +132,32 @@ class _Limit:
         if len(self._indices) == 1:
             raise InputError(f"{name} grows without bound as {self}: {shown}; give a finite value")
         raise InputError(
-            f"{name} is infinite, or depends on the order of the limits {self}: {shown}; "
+            f"{name} is infinite, or may depend on the order of the limits {self}: {shown}; "
             "take them one at a time, with one call of subs for each"
         )
 
     def _vanishes(self, entry: Quotient) -> bool:
         """Whether it goes to zero at whatever rates the parameters grow."""
         (entry,) = simplified(self._source, [entry])
-        above, below = (
-            {tuple(int(powers[k]) for k in self._indices) for powers in part.monoms()}
-            for part in (entry.num, entry.den)
-        )
-        return all(_is_outgrown(powers, list(below)) for powers in above)
+        above, below = (set(map(self._growth, part.monoms())) for part in (entry.num, entry.den))
+        is_smaller = all(_is_outgrown(powers, list(below)) for powers in above)
+        return is_smaller and not self._may_cancel(entry.den, list(below))
+
+    def _growth(self, monomial: Sequence[int]) -> tuple[int, ...]:
+        return tuple(int(monomial[k]) for k in self._indices)
+
+    def _may_cancel(self, polynomial: fmpz_mpoly, growths: Sequence[tuple[int, ...]]) -> bool:
+        """Whether its fastest terms can, as in a - b. Other parameters count as positive."""
+        fastest = {own for own in growths if not _is_outgrown(own, growths)}
+        for coefficient in by_powers(polynomial).values():
+            terms = {
+                (own, (value > 0) == (math.prod(map(pow, self._signs.values(), own)) > 0))
+                for powers, value in coefficient.terms()
+                if (own := self._growth(powers)) in fastest
+            }
+            if len({own for own, _ in terms}) > 1 and len({sign for _, sign in terms}) > 1:
+                return True
+        return False
 
     def _order(self, entry: Quotient, index: int) -> int:
         return self._leading(entry.num, index)[0] - self._leading(entry.den, index)[0]

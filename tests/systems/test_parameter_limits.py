@@ -76,3 +76,15 @@ def test_refusals_show_the_term(text, values, message):
     for model in (G, pc.pmd(G)):
         with pytest.raises(ValueError, match=message):
             model.subs(a=oo, **values)
+
+
+def test_terms_that_may_cancel_have_no_limit_at_all_rates():
+    assert pc.rational(1 / (s + a - b)).subs(a=oo, b=-oo) == pc.rational("0/s")
+    for entry, value in ((1 / (s + a - b), oo), (1 / (s + a + b), -oo), (s + 1 / (a - b), oo)):
+        with pytest.raises(ValueError, match="order of the limits"):
+            pc.rational(entry).subs(a=oo, b=value)
+
+
+def test_infinity_within_text_is_no_new_parameter():
+    with pytest.raises(ValueError, match="finite"):
+        pc.rational(a / (s + a)).subs(a="2*oo")

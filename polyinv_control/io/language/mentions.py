@@ -9,7 +9,7 @@ from ...algebra.scalars.variable import USUAL_VARIABLES, Variable
 from ...algebra.symbolic.domain import Domain, the_same_symbol
 from ...errors import InputError
 
-NOT_PARAMETERS = ("inf", "Inf", "nan", "NaN")
+NOT_PARAMETERS = ("inf", "Inf", "oo", "nan", "NaN")
 """Where names need no declaration, these are still taken for numbers that were meant."""
 
 
