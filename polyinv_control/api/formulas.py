@@ -15,7 +15,7 @@ from ..models.pmd import PMD, ParametricPMD
 from ..models.reader import read_names, read_one
 from ..models.signatures import SystemLike
 from ..models.value import wrap
-from ..systems.characteristic import ask_about_zeros
+from ..systems.characteristic import ask_about_state_matrix, ask_about_zeros
 from ..systems.lost_modes import warn_of_noted_modes
 from ..systems.stable_range import stable_intervals
 from ..systems.system import without_delays
@@ -164,6 +164,7 @@ def stable_range(x: SystemLike) -> list[tuple[float, float]]:
             "name of its own, or use stability_conditions()"
         )
     intervals = stable_intervals(model := without_delays(model, "stable_range"))
+    ask_about_state_matrix(model)
     ask_about_zeros(model)
     warn_of_noise_in_range(model, lambda: intervals)
     warn_of_noted_modes(model.domain, model.parameters)

@@ -9,7 +9,7 @@ from ..algebra.symbolic.symbolic_matrix import SymbolicMatrix
 from ..algebra.unification import is_transfer, parameters_of
 from ..models.reader import read_one
 from ..models.signatures import SystemLike
-from ..systems.characteristic import ask_about_zeros, characteristic
+from ..systems.characteristic import ask_about_state_matrix, ask_about_zeros, characteristic
 from ..systems.hurwitz import stable_region
 from ..systems.lost_modes import warn_of_noted_modes
 from ..systems.stable_range import stable_intervals
@@ -24,7 +24,8 @@ def stability_conditions(x: SystemLike) -> sympy.Basic:
     """Find the condition on any number of parameters under which all poles are stable.
 
     It comes from Hurwitz's criterion in s, and from Jury's in z. It is factored, and leaves out
-    what the assumptions of SymPy symbols imply. Parameters and their functions count as real.
+    what the assumptions of SymPy symbols imply. Parameters and their functions count as real, and
+    a symbolic sampling time as positive.
 
     Parameters
     ----------
@@ -42,7 +43,8 @@ def stability_conditions(x: SystemLike) -> sympy.Basic:
     Warns
     -----
     UserWarning
-        If a quotient such as `1 + K/(s+1)^3` may be meant as a characteristic equation.
+        If a quotient such as `1 + K/(s+1)^3` may be meant as a characteristic equation, or a
+        constant matrix as a state matrix.
     AccuracyWarning
         If the verdict rests on the rounding of computed data.
 
@@ -55,6 +57,7 @@ def stability_conditions(x: SystemLike) -> sympy.Basic:
     given = read_one(x, "x")
     model = given.core if given.has_states else given.matrix()
     model = without_delays(model, "stability_conditions")
+    ask_about_state_matrix(model)
     if not parameters_of(model):
         if not given.has_states:
             is_A = not is_transfer(model)

@@ -126,3 +126,29 @@ def test_refusals_name_a_way_out():
     assert pc.stability_conditions(loop.pade(1)) == (K > 0) & (K < 2)
     with pytest.raises(ValueError, match=r"too long.*subs"):
         pc.stability_conditions(sum(x * s**i for i, x in enumerate(sympy.symbols("a:15"))))
+
+
+def test_a_symbolic_sampling_time_is_positive():
+    assert pc.stability_conditions(pc.rational("1/(s - 1)").sample("T")) == sympy.false
+    assert pc.stability_conditions(pc.rational("1/(s + 1)").sample("T")) == sympy.true
+    euler = pc.rational("1/(s + 1)").sample("T", "euler")
+    assert pc.stability_conditions(euler) == (sympy.Symbol("T") < 2)
+
+
+def test_a_pole_that_cancels_by_a_relation_does_not_count():
+    G = (s - sympy.sqrt(K)) / ((s**2 - K) * a)
+    condition = pc.stability_conditions(G)
+    verdicts = [condition.subs({K: x, a: y}) for x, y in ((2, 1), (2, -1), (2, 0), (-2, 1))]
+    assert verdicts == [True, True, False, False]
+    assert pc.stability_conditions(pc.pmd(s**2 - K, s - sympy.sqrt(K))) == sympy.false
+
+
+def test_a_state_matrix_is_asked_about():
+    A = sympy.Matrix([[0, 1], [-K, -1]])
+    for given in (A, np.array([[0, 1], [1, 1]])):
+        with pytest.warns(UserWarning, match="state matrix"):
+            pc.stability_conditions(given)
+    with pytest.warns(UserWarning, match="state matrix"):
+        pc.stable_range(pc.polymatrix(A, variable=s))
+    assert pc.stability_conditions(pc.polymatrix("s*eye(2)") - A) == (K > 0)
+    assert pc.stability_conditions(pc.polymatrix("z*eye(2)") - np.eye(2) / 2) == sympy.true

@@ -178,6 +178,8 @@ class _Conjunction:
 def _assumed_signs(domain: Domain) -> Iterator[_Sign]:
     """Those of the parameters and their functions, wherever all are real."""
     real = {x: sympy.Dummy(real=True) for x in domain.parameters if not x.is_real}
+    if domain.variable.period_name:
+        real[domain.variable.dt] = sympy.Dummy(positive=True)
     for k in range(1, len(domain.symbols) + 1):
         x = to_expression(domain, domain.generator(k)).xreplace(real)
         name = domain.function_indices[k].name if k in domain.function_indices else None
