@@ -34,6 +34,9 @@ class Operands:
         require_equal_lines({name: G.shape for name, G in given.items()}, is_left)
         variable = reduce(Variable.merge, (G.variable for G in given.values()))
         is_backward = any(G.least[1] != 1 for G in given.values())
+        for name, G in given.items():
+            if G.least[1] != X ** G.least[1].degree():
+                raise no_polynomial(name, G.variable)
         parts = [_backward(G, name) if is_backward else G.least[0] for name, G in given.items()]
         return cls(
             [(x if is_left else x.T).in_variable(variable) for x in parts], is_left, is_backward
@@ -112,8 +115,6 @@ def mixed_powers(name: str, variable: Variable) -> InputError:
 
 def _backward(G: ExactFraction, name: str) -> ExactMatrix:
     num, den = G.least
-    if den != X ** den.degree():
-        raise no_polynomial(name, G.variable)
     if G.excess > 0:
         raise mixed_powers(name, G.variable)
     return _reversed(num, den.degree())

@@ -22,6 +22,9 @@ def least_formulas(
     the remainder of [-C; 0; 0] modulo those.
     """
     require_equal_lines({name: G.shape for name, G in given.items()}, is_left)
+    for name, G in given.items():
+        if any(len(by_powers(x.den)) > 1 for x in G.entries):
+            raise no_polynomial(name, G.variable, "sympy.fraction(G[0, 0])")
     is_backward = not all(G.is_polynomial for G in given.values())
     parts = [_backward(G, name) if is_backward else G for name, G in given.items()]
     A, B, C = (G if is_left else G.T for G in parts)
@@ -43,6 +46,8 @@ def least_formulas(
             for i, own in sorted(module.basis.items())
             if i < height
         ]
+        if not divisor:
+            raise InputError("there is no solution: A and B are zero, and C is not")
         shown = repr(restored(SymbolicMatrix.of(domain, divisor, height).T))
         kind = "factor" if height == 1 else f"{'left' if is_left else 'right'} divisor"
         raise InputError(
@@ -96,8 +101,6 @@ def _reciprocal_variable(G: SymbolicMatrix) -> SymbolicMatrix:
 
 
 def _backward(G: SymbolicMatrix, name: str) -> SymbolicMatrix:
-    if any(len(by_powers(x.den)) > 1 for x in G.entries):
-        raise no_polynomial(name, G.variable, "sympy.fraction(G[0, 0])")
     if any(degree(x.num) > degree(x.den) for x in G.entries):
         raise mixed_powers(name, G.variable)
     return _reciprocal_variable(G)

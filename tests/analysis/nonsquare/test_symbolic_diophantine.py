@@ -72,3 +72,14 @@ def test_desired_poles_may_be_the_only_formula():
 def test_refusals(A, B, message):
     with pytest.raises(ValueError, match=message):
         pc.diophantine(A, B, 1)
+
+
+@pytest.mark.parametrize("A", ["s + 2", "syms a; s + a"])
+def test_the_operand_that_is_no_polynomial_is_named(A):
+    with pytest.raises(ValueError, match="B is no polynomial"):
+        pc.diophantine(A, "1/(s + 1)", "s")
+
+
+def test_zero_operands_have_no_common_factor_to_show():
+    with pytest.raises(ValueError, match="A and B are zero"):
+        pc.diophantine("0", "0", "syms a; s + a")
