@@ -91,3 +91,10 @@ def test_equations_and_refusals():
     ):
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_a_file_with_an_unknown_function_shows_its_name(tmp_path):
+    pc.save(read("cos(a)/s"), path := tmp_path / "G.json")
+    path.write_text(path.read_text().replace('"cos"', '"cos "'))
+    with pytest.raises(ValueError, match="there is no function 'cos '"):
+        pc.load(path)

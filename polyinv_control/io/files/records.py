@@ -15,7 +15,7 @@ from ...algebra.scalars.numbers import read_number
 from ...algebra.scalars.variable import Variable
 from ...algebra.symbolic.calculus import Calculus
 from ...algebra.symbolic.domain import Domain
-from ...algebra.symbolic.functions import HIGHEST_ROOT, ROOT, Function
+from ...algebra.symbolic.functions import HIGHEST_ROOT, NAMES, ROOT, Function
 from ...algebra.symbolic.lags import Lag
 from ...algebra.symbolic.quasi import DelayedRatio, Quasi
 from ...algebra.symbolic.quotient import Quotient
@@ -77,6 +77,10 @@ def read_functions(stored: Any, domain: Domain) -> tuple[Domain, Callable[[Any, 
     images[start:start] = [domain.zero] * len(stored)
     for k, record in enumerate(stored, start):
         match record:
+            case {"name": str(name)} if name not in (*NAMES, ROOT):
+                raise InputError(
+                    f"there is no function {name!r}; the names are {', '.join((*NAMES, ROOT))}"
+                )
             case {"name": str(name), "order": int(order), "argument": argument} if (
                 1 < order <= HIGHEST_ROOT if name == ROOT else order == 1
             ):
