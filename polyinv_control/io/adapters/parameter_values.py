@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from .literals import Literal
 
 _INFINITY = re.compile(r"\s*([-+]?)\s*(oo|[iI]nf|∞)\s*")
 _WITH_UNIT = re.compile(r"\s*[-+]?[0-9.]++(?:[eE][-+]?[0-9]+)?+ *([^\W\d]\w*)")
+_FUNCTION = re.compile(r"a?(?:sin|cos|tan)h?|exp|log|ln|sqrt|abs")
 
 
 def parameter_name(key: Any) -> str:
@@ -43,6 +44,19 @@ def ask_about_unit(text: str, new_names: Container[str]) -> None:
             "unit. Write a plain number such as 10e3, or confirm the product with *",
             UserWarning,
         )
+
+
+def ask_about_functions(new_names: Iterable[str], signals: Container[str] = ()) -> None:
+    """With no bracket after it, as in sin x, sin^2(x) or sinx, a function is a parameter."""
+    for name in sorted(new_names):
+        found = _FUNCTION.match(name)
+        if found and (found[0] == name or name[found.end() :] in signals):
+            call = f"{found[0].replace('ln', 'log')}({name[found.end() :] or 'x'})"
+            warn(
+                f"{name} was read as a parameter. Write the function as {call} and its square as "
+                f"{call}^2, or give the parameter another name",
+                UserWarning,
+            )
 
 
 def substitute(x: Any, given: Mapping[Any, Any]) -> Any:
@@ -119,6 +133,7 @@ def read_formulas(given: Mapping[str, Any], domain: Domain) -> list[SymbolicMatr
         mentions.add(literal.mentions)
     for text in (x for x in given.values() if isinstance(x, str)):
         ask_about_unit(text, set(mentions.undefined) - domain.indices.keys())
+    ask_about_functions(set(mentions.undefined) - domain.indices.keys())
     mentions.declared += map(sympy.Symbol, set(mentions.undefined) - set(NOT_PARAMETERS))
     scope = Scope(domain=mentions.domain(is_state_space=True))
     assert scope.domain is not None

@@ -21,6 +21,7 @@ _PRIMES = str.maketrans({"′": "'", "’": "'", "″": "''", "‴": "'''", "\u0
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _DOTS = {"\u0307": 1, "\u0308": 2, "\u20db": 3}
 _FUNCTIONS = re.compile(r"a?(sin|cos|tan)h?|exp|log|ln|sqrt|abs|sign|sgn|sat|int|integral|diff")
+_CALLABLE = ("sqrt", "abs", *ELEMENTARY)
 # These match the tokens' texts, joined by single spaces.
 _NAME = r"[^\W\d]\w*"
 _LEIBNIZ = re.compile(
@@ -203,27 +204,40 @@ class Notation:
         elif tokens[end].kind == "(" and self._is_call(tokens, k):
             self.calls.add(token.offset)
         elif tokens[end].kind == "(" and _FUNCTIONS.fullmatch(name.lower()):
-            cause = (
-                f"is not linear with constant coefficients; {LINEARISE}, give a constant a name,"
-                if self._is_linear
-                else "cannot be linearised; use sqrt, abs, exp, log or a trigonometric function "
-                "with no space before its bracket,"
-            )
             call = _call_text(self._source, tokens, k)
             raise self._source.error(
-                token.offset, f"the term with {call} {cause} or write an integral as x/s"
+                token.offset, f"the term with {call} {self._why_no_call(tokens, k)}"
             )
         if mark:
             self.marks[token.offset] = mark
         return token._replace(text=name), end
 
+    def _why_no_call(self, tokens: list[Token], k: int) -> str:
+        name = tokens[k].text
+        spelling = name.lower().replace("ln", "log")
+        inside = {token.text for token in tokens[k + 1 : closing(tokens, k + 1)]}
+        if spelling in _CALLABLE and (spelling != name or tokens[k + 1].spaced):
+            return f"cannot be read; write {spelling}(...), with no space before the bracket"
+        if name == "exp" and "s" in inside & self.indices:
+            return (
+                "is a dead time, which is not allowed in equations; pmd() takes one in its matrices"
+            )
+        if self._is_linear:
+            return (
+                f"is not linear with constant coefficients; {LINEARISE}, give a constant a name, "
+                "or write an integral as x/s"
+            )
+        return (
+            "cannot be linearised; use sqrt, abs, exp, log or a trigonometric function, or write "
+            "an integral as x/s"
+        )
+
     def _is_call(self, tokens: list[Token], k: int) -> bool:
         inside = {token.text for token in tokens[k + 1 : closing(tokens, k + 1)]}
         if tokens[k + 1].spaced:
             return False
-        if not self._is_linear:
-            return tokens[k].text in ("sqrt", "abs", *ELEMENTARY)
-        return tokens[k].text in ("sqrt", *ELEMENTARY) and not inside & (self._named | self.indices)
+        is_constant = not inside & (self._named | self.indices)
+        return tokens[k].text in _CALLABLE and (is_constant or not self._is_linear)
 
     def _differentiate_bracket(self, result: list[Token], prime: Token) -> None:
         """A name that is a whole term in the bracket is a signal; a factor need not be one."""

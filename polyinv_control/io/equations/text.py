@@ -12,7 +12,7 @@ from ...algebra.scalars.variable import Variable, read_timebase
 from ...algebra.symbolic.writing import to_expression
 from ...errors import InputError, muted, warn
 from ...systems.system import System
-from ..adapters.parameter_values import ask_about_unit
+from ..adapters.parameter_values import ask_about_functions, ask_about_unit
 from ..language.context import Context
 from ..language.grammar import Parser, is_imaginary_suffix
 from ..language.grids import Grid
@@ -96,6 +96,14 @@ def read_equations(
 
 def _target(tokens: Statement) -> str | None:
     return tokens[0].text if tokens[0].kind == "name" and tokens[1].kind == "=" else None
+
+
+def _is_exponential(tokens: Statement, k: int) -> bool:
+    """Whether this name has an exponent that is no plain number."""
+    if tokens[k + 1].kind != "^":
+        return False
+    start = k + 2 + (tokens[k + 2].kind in "+-")
+    return any(token.kind == "name" for token in tokens[start : closing(tokens, start) + 1])
 
 
 class _Reader:
@@ -204,8 +212,15 @@ class _Reader:
         lines = *self._equations, *self._measured, *self._definitions.values()
         undeclared = self._names.keys() - {x.name for x in self._settings["syms"]}
         uses = Counter(token.text for tokens in lines for token in tokens)
+        ask_about_functions(undeclared, self._signals if self._at is not None else ())
         for tokens in lines:
             for k, token in enumerate(tokens):
+                if token.text == "e" and "e" in undeclared and _is_exponential(tokens, k):
+                    warn(
+                        "e was read as a parameter. Write the exponential function as exp(x), or "
+                        "give the parameter another name",
+                        UserWarning,
+                    )
                 if token.text in undeclared and is_imaginary_suffix(tokens, k):
                     warn(
                         f"{token.text} was read as a parameter, since equations are real. Write "

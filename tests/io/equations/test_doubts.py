@@ -260,3 +260,41 @@ def test_an_integral_that_is_no_unknown():
     loop = pc.equations("y' = u", "u", "y").feedback(1, minimal=False)
     np.testing.assert_allclose(loop.initial_response(times, {"y": 1}).outputs, np.exp(-times))
     assert loop.unknowns[0] == "y"
+
+
+@pytest.mark.parametrize("term", ["sin x", "sin^2(x)", "sinx", "sqrt x", "e^x", "e^-x", "e^(2 x)"])
+def test_a_function_that_is_read_as_a_parameter_gets_a_warning(term):
+    with pytest.warns(UserWarning, match="was read as a parameter. Write the"):
+        pc.equations(f"x' + {term} = u", "u", "x", at={"x": 2})
+
+
+def test_a_function_with_no_bracket_in_a_coefficient_or_a_value_gets_a_warning():
+    with pytest.warns(UserWarning, match=r"cos\(x\)"):
+        pc.equations("x' + cos a x = u", "u", "x")
+    with pytest.warns(UserWarning, match=r"cos\(x\)"):
+        pc.equations("x' + k x = u", "u", "x").subs(k="cos a")
+
+
+@pytest.mark.parametrize("gain", ["e^2", "e^(2)", "e^-1", "cost", "logic"])
+def test_a_parameter_that_only_resembles_a_function_gets_no_warning(gain):
+    system = pc.equations(f"x' + {gain} x^2 = u", "u", "x", at={"x": 2})
+    assert system.poles() == [-4 * sympy.sympify(gain)]
+
+
+@pytest.mark.parametrize("at", [None, {"x": 1}])
+@pytest.mark.parametrize(
+    ("factor", "hint"),
+    [
+        ("ln(a)", r"write log\("),
+        ("cos (a)", "no space"),
+        ("Sin(a)", r"write sin\("),
+        ("exp(-s)", "dead time"),
+    ],
+)
+def test_a_function_that_is_refused_gets_a_hint_that_works(factor, hint, at):
+    with pytest.raises(ValueError, match=hint):
+        pc.equations(f"x' + {factor} x = u", "u", "x", at=at)
+
+
+def test_a_coefficient_may_hold_an_absolute_value():
+    assert pc.equations("x' + abs(a) x = u", "u", "x").subs(a=-3).poles() == [-3]
