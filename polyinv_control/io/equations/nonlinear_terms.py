@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import permutations
 from typing import Any
 
 import sympy
@@ -179,6 +180,11 @@ class CoefficientReader(EntryReader):
             logarithm = calculator.function("log", read(x.base))
             rest = calculator.function("exp", calculator.multiply(logarithm, read(x.exp - whole)))
             return calculator.multiply(read(x.base**whole), rest)
+        for sign, factor in permutations(x.args if x.is_Mul else (), 2):
+            if isinstance(sign, sympy.sign):  # v sign(v) is |v|, which has a value at v = 0
+                rest = sympy.cancel(factor / sign.args[0])
+                if sympy.denom(rest).is_number:
+                    return read(x / (sign * factor) * rest * abs(sign.args[0]))
         if x.is_Mul:  # sqrt(2)/sqrt(h) is exact as sqrt(2 h)/h, but not with a float for sqrt(2)
             roots = [own for own in x.args if own.is_Pow and (2 * own.exp).is_odd]
             below = [own for own in roots if own.exp != sympy.S.Half]

@@ -182,3 +182,9 @@ def test_a_condition_on_parameters_is_stated():
 def test_refusals(given, at, message):
     with pytest.raises(pc.PolyinvError, match=message):
         pc.equations(given, "u", "x", at=at)
+
+
+@pytest.mark.parametrize("speed", [-1, 2, 5])
+def test_quadratic_drag_at_a_symbolic_speed_also_holds_where_the_drag_is_zero(speed):
+    car = pc.equations("v' = F - c (v - w) abs(v - w)", "F", "v", at={"v": "v0"})
+    assert car.subs(v0=speed, w=2, c=3).poles() == [-6 * abs(speed - 2)]
