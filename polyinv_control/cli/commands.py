@@ -35,7 +35,9 @@ _BRACKETS = re.compile(r"(?:^|(?<=≈ ))\[|\]$|\\begin\{bmatrix\} | \\end\{bmatr
 def with_values(model: Any, values: list[tuple[str, str]] | None) -> Any:
     """The model with the values of --set."""
     names = [x.name for x in parameters_of(model)]
-    if unknown := dict(values or ()).keys() - {*names}:
+    # One may have dropped out, as a constant force does in linearisation.
+    dropped = [x.name for x in domain_of(unwrap(model)).parameters] if names else []
+    if unknown := dict(values or ()).keys() - {*names, *dropped}:
         known = f"its parameters are {', '.join(names)}" if names else "declare it with syms"
         raise InputError(f"--set: the model has no parameter {min(unknown)}; {known}")
     return model.subs(values) if values else model

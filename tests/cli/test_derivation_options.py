@@ -96,3 +96,9 @@ def test_every_answer_has_every_format(tf, option, model, format_):
 )
 def test_wrong_options(tf, text, options, status, message):
     assert message in tf(text, *options, status=status)
+
+
+def test_a_parameter_that_drops_out_in_linearisation_may_be_given_its_value(tf):
+    text = "m x'' + k x^3 = m g + u\ninputs = u\noutputs = x"
+    assert "G = [1/(s^2 + 6)]" in tf(text, "--at", "x=1", "--set", "m=1,k=2,g=9.81")
+    assert "no parameter h" in tf(text, "--at", "x=1", "--set", "m=1,k=2,h=1", status=1)
