@@ -1,7 +1,7 @@
 """The user's states, such as x', y[-1] or v1 - v2, as linear forms in a system's signals."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -10,12 +10,17 @@ import sympy
 
 from ... import limits
 from ...algebra.matrices.checking import is_sequence
-from ...algebra.matrices.signals import unknown_names
 from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.quotient import Quotient
 from ...algebra.symbolic.symbolic_matrix import lifted
 from ...errors import InputError, InputTypeError, LimitError
-from ...systems.realization.named_states import State, is_name, output_forms, signal_names
+from ...systems.realization.named_states import (
+    State,
+    is_name,
+    output_forms,
+    plain_unknown_names,
+    signal_names,
+)
 from ...systems.realization.normal_forms import LinearForm, plus_multiple, shifted
 from ...systems.system import System
 from ..adapters.literals import Literal
@@ -40,10 +45,10 @@ def read_states(system: System, given: Any) -> tuple[System, list[State]]:
         system.signals.keywords(system.shape)["outputs"], output_forms(system), strict=True
     )
     signals = {name: x for name, x in outputs if is_name(name)}
-    unknowns = unknown_names(system.model.unknowns, system.model.A.shape[0])
-    for j, name in (*enumerate(names), *enumerate(unknowns)):
+    for j, name in (*enumerate(names), *enumerate(plain_unknown_names(system))):
         signals[name] = {(j, 0): domain.one}
-    read = [_terms(domain, signals, text) for text in texts]
+    parameters = {symbol.name for symbol in system.parameters}
+    read = [_terms(domain, signals, parameters, text) for text in texts]
     domain = reduce(Domain.holding, (x for terms in read for x, _ in terms), domain)
     forms: list[LinearForm] = []
     for terms in read:
@@ -56,7 +61,7 @@ def read_states(system: System, given: Any) -> tuple[System, list[State]]:
 
 
 def _terms(
-    domain: Domain, signals: Mapping[str, LinearForm], text: str
+    domain: Domain, signals: Mapping[str, LinearForm], parameters: Container[str], text: str
 ) -> list[tuple[Quotient, LinearForm]]:
     """Each signal that is mentioned, with its coefficient. It is read as one more parameter."""
     mentioned: dict[str, LinearForm] = {}
@@ -69,9 +74,13 @@ def _terms(
     def stand_in(found: re.Match[str]) -> str:
         name = found["name"]
         if name not in signals:
-            is_known = name in domain.indices or found.string.startswith("(", found.end("name"))
-            if not is_known or found["primes"]:
+            if found["primes"]:
                 raise InputError(f"states has {text!r}, but {found[0]} is no signal; {spelling}")
+            if name not in parameters and not found.string.startswith("(", found.end("name")):
+                raise InputError(
+                    f"states has {text!r}, but {found[0]} is no signal, and no parameter of the "
+                    f"system. If it has a value already, write that number. Here {spelling}"
+                )
             return found[0]
         order = len(found["primes"] or "") or int((found["sample"] or "0").replace(" ", ""))
         if order and is_discrete == bool(found["primes"]):

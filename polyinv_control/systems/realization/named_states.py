@@ -90,10 +90,24 @@ def is_name(label: str) -> bool:
     return re.fullmatch(r"[^\W\d]\w*(\[\d+\])?", label) is not None
 
 
+def plain_unknown_names(system: System) -> list[str]:
+    """In discrete time x[1] is a sample if a signal is named x, so that unknown is x_1 then."""
+    model, labels = system.model, system.signals.keywords(system.shape)
+    names = unknown_names(model.unknowns, model.A.shape[0])
+    taken = {*names, *labels["inputs"], *labels["outputs"]}
+    for j, name in enumerate(names if system.variable.is_discrete else ()):
+        stem, bracket, number = name.removesuffix("]").partition("[")
+        if bracket and stem in taken:
+            while f"{stem}_{number}" in taken:
+                stem += "_"
+            names[j] = f"{stem}_{number}"
+    return names
+
+
 def signal_names(system: System) -> list[str]:
     """The unknowns and then the inputs. An unknown with no name takes that of its output."""
     model, labels = system.model, system.signals.keywords(system.shape)
-    names = unknown_names(model.unknowns, model.A.shape[0])
+    names = plain_unknown_names(system)
     if not model.unknowns:
         for name, form in zip(labels["outputs"], output_forms(system), strict=True):
             for (j, k), x in form.items() if len(form) == 1 else ():

@@ -164,3 +164,19 @@ def test_what_cannot_go_with_states():
         pc.equations(*WHEEL).to_ss(["x", "x'"])
     with pytest.raises(OverflowError):
         pc.equations("1e-200 x' = 1e200 u", "u", "x").to_ss(states=["x"])
+
+
+def test_a_state_cannot_bring_back_a_parameter_that_has_its_value():
+    spring = pc.equations("m x'' + k x = u", "u", "x")
+    with pytest.raises(ValueError, match="write that number"):
+        spring.subs(m=2).to_descriptor(states=["x", "m x'"])
+    assert spring.to_ss(states=["x", "m x'"], m=2, k=3).A.tolist() == [[0, 0.5], [-3, 0]]
+
+
+def test_a_numbered_unknown_is_not_taken_for_a_sample_of_the_output_x():
+    plant = pc.equations("x[k+2] + a x[k] = u[k]", "u", "x")
+    loop = plant.feedback(pc.equations("w[k+1] + b w[k] = u[k]", "u", "w"), minimal=False)
+    assert sorted(loop.to_descriptor().states) == ["x", "x[1]", "x_1"]
+    a, b = loop.parameters
+    found = loop.to_descriptor(states=["x", "x[1]", "x_1"])
+    assert found.A.tolist() == [[0, 1, 0], [-a, 0, -1], [1, 0, -b]]
