@@ -9,12 +9,13 @@ import sympy
 from flint import fmpq, fmpq_poly, fmpz_mpoly
 
 from ..algebra.scalars.numbers import to_sympy_number
-from ..algebra.scalars.polynomials import ONE
+from ..algebra.scalars.polynomials import ONE, monic
 from ..algebra.symbolic.formula_polynomial import FormulaPolynomial
 from ..algebra.symbolic.quotient import Quotient, by_powers, irreducible
 from ..algebra.symbolic.relations import simplified
 from ..algebra.symbolic.writing import to_expression
 from ..caching import cached_property
+from ..engines.long_work import FEWER_PARAMETERS, announce
 from .closed_forms import closed_roots, factored, square_part
 from .principal_parts import Fractions, PrincipalPart, as_numbers
 from .residue_values import cancelling_digits, values_at_roots
@@ -22,6 +23,7 @@ from .residue_values import cancelling_digits, values_at_roots
 _READABLE_BITS = 100  # of a fraction's two numbers together; a computed float has more
 _FLOAT_DIGITS = 16
 _BITS_PER_DIGIT = 4
+_SECONDS_PER_TERM = 6e-4
 _FACTORED_TERMS = 200  # a longer formula takes long to factor, and is unreadable either way
 
 
@@ -42,13 +44,20 @@ class ModalTerms:
 
     def modes(self) -> Iterator[Mode]:
         """Those of all factors."""
+        if not self.fractions.is_numeric:
+            values = (x.num.value for part in self.fractions.parts for x in part.residues)
+            seconds = _SECONDS_PER_TERM * sum(len(x.num) + len(x.den) for x in values)
+            announce(seconds, "writing these formulas in SymPy", FEWER_PARAMETERS)
         for part in self.fractions.parts:
             yield from self._closed(part) if self.is_exact(part) else self._rounded(part)
 
     def is_exact(self, part: PrincipalPart) -> bool:
         """Whether its poles and residues are given in closed form."""
-        if part.factor.degree() > 2 or isinstance(part.factor, FormulaPolynomial):
-            return bool(part.factor.degree() <= 2)
+        if part.factor.degree() > 2:
+            return False
+        if isinstance(part.factor, FormulaPolynomial):
+            numbers = as_numbers(part.factor.value.num)
+            return numbers is None or is_readable([monic(numbers)])
         return is_readable([part.factor, *(x.num for x in part.residues)])
 
     @cached_property
@@ -78,7 +87,7 @@ class ModalTerms:
             yield Mode(self.expression(-factor[0]), zero, residues)
             return
         centre, square = self._completed_square(factor)
-        are_real = _is_real(self._square_root(square))
+        are_real = self._has_real_roots(square)
         square = square if are_real else -square
         rate, root = self.expression(centre), self._square_root(square)
 
@@ -103,6 +112,10 @@ class ModalTerms:
         """The roots of a quadratic are centre ± sqrt(square)."""
         centre = factor[1] * self._domain.number(fmpq(-1, 2))
         return centre, simplified(self._domain, [centre * centre - factor[0]])[0]
+
+    def _has_real_roots(self, square: Quotient) -> bool:
+        """Whether centre ± sqrt(square) are real, at least where free parameters are positive."""
+        return _is_real(self._square_root(square), positive=True)
 
     def _square_root(self, square: Quotient) -> sympy.Expr:
         return closed_roots((self._domain.generator() ** 2 - square).num, self._domain)[1]
@@ -138,7 +151,7 @@ class ModalTerms:
         ]
 
     def assumptions(self, *, with_signs: bool) -> list[sympy.Basic]:
-        """What must not vanish, and `with_signs`, which quadratics were taken to oscillate.
+        """What must not vanish, and `with_signs`, the signs that discriminants were given.
 
         Parameters are real, and the model's own denominators are not zero.
         """
@@ -156,7 +169,8 @@ class ModalTerms:
             if with_signs and part.factor.degree() == 2:
                 square = self._completed_square(part.factor)[1]
                 if not any(_is_real(self._square_root(x)) for x in (square, -square)):
-                    inside = square_part(-square.num * square.den, self._domain)[1]
+                    square = square if self._has_real_roots(square) else -square
+                    inside = square_part(square.num * square.den, self._domain)[1]
                     given += _prime_factors(inside)
                     signs.append(
                         to_expression(self._domain, Quotient.of(inside / inside.content())) > 0
@@ -183,8 +197,11 @@ def _in_reals(x: sympy.Expr) -> sympy.Expr:
     return x.xreplace({p: sympy.Dummy(real=True) for p in x.free_symbols if p.is_real is None})
 
 
-def _is_real(x: sympy.Expr) -> bool:
-    """Whether it is, wherever it is finite."""
+def _is_real(x: sympy.Expr, *, positive: bool = False) -> bool:
+    """Whether it is, wherever it is finite. With `positive`, so is each parameter that may be."""
+    if positive:
+        free = (p for p in x.free_symbols if p.is_positive is None)
+        x = x.xreplace({p: sympy.Dummy(positive=True) for p in free})
     return all(_in_reals(part).is_real for part in x.as_numer_denom())
 
 

@@ -12,6 +12,7 @@ from .modal_terms import ModalTerms, Mode, is_readable
 from .principal_parts import Piece
 
 _FLOAT_DIGITS = 17
+_LARGEST_EXPONENT = 300  # exp() of twice as much is still a float
 
 
 def impulse_formula(terms: ModalTerms, time: sympy.Symbol) -> sympy.Matrix:
@@ -38,6 +39,13 @@ def impulse_formula(terms: ModalTerms, time: sympy.Symbol) -> sympy.Matrix:
             if not is_discrete or power <= piece.samples
         )
         matrix[piece.place] += sympy.Add(*impulses, _delayed(sums[index], time, start))
+    at_once = (x for x, start in zip(fractions.pieces, starts, strict=True) if start.is_zero)
+    if time.is_zero is False and any(x.num.degree() >= x.den.degree() for x in at_once):
+        warn(
+            f"the response has an impulse at {time} = 0, which SymPy drops, as your symbol cannot "
+            f'be zero. To keep it, use sympy.Symbol("{time}", nonnegative=True)',
+            UserWarning,
+        )
     lead = max((x.num.degree() - x.den.degree() - x.samples for x in fractions.pieces), default=0)
     if is_discrete and lead > 0:
         warn(
@@ -115,11 +123,19 @@ def _polar(mode: Mode) -> tuple[sympy.Expr, sympy.Expr]:
     return sympy.sqrt(square), sympy.atan2(mode.frequency, mode.rate)
 
 
+def _may_overflow(power: sympy.Expr, time: sympy.Symbol, start: sympy.Expr) -> bool:
+    """Whether a mode, continued back before its start, can be too large for a float."""
+    if isinstance(power, sympy.exp) and power.has(sympy.Float):
+        return True  # SymPy would split the number exp(-p L) off
+    base, exponent = power.as_base_exp()
+    growth = exponent.xreplace({time: -start}) * sympy.log(abs(base))
+    return bool(exponent.has(time) and growth.is_comparable and growth > _LARGEST_EXPONENT)
+
+
 def _delayed(terms: list[sympy.Expr], time: sympy.Symbol, start: sympy.Expr) -> sympy.Expr:
     total, elapsed = sympy.Add(*terms), time - start
     if start == 0:
         return total
-    if any(x.has(sympy.Float) for x in total.atoms(sympy.exp)):
-        # SymPy would split the number exp(-p L) off, which can overflow a float.
+    if any(_may_overflow(x, time, start) for x in total.atoms(sympy.exp, sympy.Pow)):
         elapsed = sympy.Max(elapsed, 0)
     return total.xreplace({time: elapsed}) * sympy.Heaviside(time - start, 1)

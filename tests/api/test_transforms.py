@@ -215,3 +215,36 @@ def test_latex_and_pickles():
         r"\quad \text{assuming } a \neq 0$$"
     )
     assert pickle.loads(pickle.dumps(fractions)).terms == fractions.terms
+
+
+@pytest.mark.parametrize(
+    ("G", "times", "right"),
+    [
+        ("exp(-10 s)/(s + 100)", [0, 10, 11], [0, 1, np.exp(-100)]),
+        ("1/(z^200 (z - 0.001))", [0, 201, 202], [0, 1, 0.001]),
+    ],
+)
+def test_a_fast_mode_does_not_overflow_before_it_starts(G, times, right):
+    response = sympy.lambdify("t", pc.inverse_transform(G, time="t")[0])
+    np.testing.assert_allclose(response(np.array(times, float)), right, rtol=1e-12)
+
+
+def test_an_impulse_that_a_positive_time_drops_is_named():
+    with pytest.warns(UserWarning, match="impulse at t = 0"):
+        pc.inverse_transform("s/(s + 1)", time=sympy.Symbol("t", positive=True))
+    t = sympy.Symbol("t", nonnegative=True)
+    assert pc.inverse_transform("s/(s + 1)", time=t)[0] == sympy.DiracDelta(t) - sympy.exp(-t)
+
+
+def test_an_inverted_pendulum_does_not_oscillate():
+    with pytest.warns(UserWarning, match=r"assumes g\*l > 0"):
+        response = pc.inverse_transform("syms g l; 1/(l s^2 - g)")[0]
+    assert sympy.lambdify(["t", "g", "l"], response)(1, 8, 2) == pytest.approx(np.sinh(2) / 4)
+
+
+def test_a_parameter_does_not_keep_long_fractions_exact():
+    held = pc.rational("syms K; K/(s + 1)^2").sample(0.1)
+    response = pc.inverse_transform(held)[0]
+    assert max(len(str(response)), len(str(pc.partial_fractions(held)))) < 200
+    right = 1.2 * np.exp(-0.2) - 1.3 * np.exp(-0.3)
+    assert float(response.subs({"K": 1, "k": 3})) == pytest.approx(right, rel=1e-12)
