@@ -2,7 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 import sympy
+from flint import fmpq_poly
+
+from ..algebra.scalars.numbers import binary_value
+from .roots import roots
 
 
 class Root(sympy.Function):  # type: ignore[misc]
@@ -18,6 +23,20 @@ class Root(sympy.Function):  # type: ignore[misc]
             return None
         root = _exact_root(index, coefficients)
         return root.evalf() if any(x.is_Float for x in coefficients) else root
+
+    @staticmethod
+    def _imp_(index: int, *coefficients: Any) -> Any:
+        """What `lambdify` calls, with numbers or arrays."""
+
+        def root(*values: float) -> complex:
+            found = roots(fmpq_poly([binary_value(float(x)) for x in reversed(values)]))
+            real, others = found[found.imag == 0], found[found.imag != 0]
+            if index < len(real) or (len(others) == 2 and index < len(found)):
+                return complex([*real, *others][index])
+            # SymPy orders several pairs by their isolating boxes, which is slow.
+            return complex(_exact_root(index, map(float, values)))
+
+        return np.vectorize(root, otypes=[complex])(*coefficients)[()]
 
     def _eval_evalf(self, prec: int) -> sympy.Expr | None:
         # A root of multiplicity m keeps only one in m of the coefficients' digits.

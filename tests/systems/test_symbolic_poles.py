@@ -94,3 +94,10 @@ def test_what_needs_numbers_is_refused():
         pc.rational("syms s a; 1/(s + a)").poles(tol=1e-9)
     with pytest.raises(ValueError, match=r"delay of L.*pade"):
         pc.poles("syms s L; 1/(s + exp(-L s))")
+
+
+def test_a_root_object_can_be_lambdified():
+    poles = sympy.lambdify("k", pc.poles("syms s k; 1/(s^3 + 2s + k)"))
+    root = 11**0.5 * 0.5j
+    np.testing.assert_allclose(poles(3), [-1, 0.5 - root, 0.5 + root])
+    np.testing.assert_allclose(poles(np.array([3.0, 12.0]))[0], [-1, -2])
