@@ -5,8 +5,9 @@ cancels against itself, as any other number does.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import pairwise
 
 from flint import acb, arb, fmpq
 
@@ -31,6 +32,8 @@ _HIGHEST_ROOT = 1000
 _BEYOND_FLOATS = 1100  # as a power of two
 # The terms of a sampled model cancel to (a dt)^n. This leaves a float of 1e-8 to the power ten.
 FINE_DIGITS = 96
+_KEPT_DIGITS = 32
+_HOLD_ORDER = 2  # the poles at zero that a hold adds
 
 
 def _in_degrees(name: str) -> Callable[[acb], acb]:
@@ -67,12 +70,30 @@ def as_angle(x: fmpq) -> fmpq:
     return near if float(abs(near / x - 1)) < _ROUNDED_TWICE else x
 
 
-def finely(name: str, x: fmpq, order: int = 1) -> fmpq:
-    """A real function, or else the root of this order, to `FINE_DIGITS` significant digits."""
-    with working_precision(_BITS):
+def sampling_digits(exponents: Iterable[fmpq], order: int) -> int:
+    """Those that the functions need in a sampled model of this order, with these values of s dt.
+
+    Its terms are divided differences, so each order loses the digits that two exponents share.
+    """
+    points = sorted({fmpq(0), *map(abs, exponents)})
+    gap = min((b - a for a, b in pairwise(points)), default=fmpq(1))
+    shared = (gap.q.bit_length() - gap.p.bit_length() + 1) * math.log10(2)
+    return max(FINE_DIGITS, _KEPT_DIGITS + math.ceil(shared * (order + _HOLD_ORDER)))
+
+
+def finely(name: str, x: fmpq, order: int, digits: int) -> fmpq:
+    """A real function, or else the root of this order, to so many significant digits.
+
+    Sines and cosines round outwards, so that an undamped mode never becomes a stable one.
+    """
+    with working_precision(_BITS + 4 * digits):
         ball = _ball((x, fmpq(0)))
         value = (ball.root(order) if order > 1 else ELEMENTARY[name](ball)).real
-        mantissa, _, exponent = value.mid_rad_10exp(FINE_DIGITS)
+        if x and name in ("sin", "cos") and (halves := (2 * value).unique_fmpz()) is not None:
+            return fmpq(halves, 2)  # no other is rational
+        if x and name in ("sin", "cos"):
+            value *= 1 + arb(10) ** -digits
+        mantissa, _, exponent = value.mid_rad_10exp(digits)
     return fmpq(mantissa) * fmpq(10) ** int(exponent)
 
 

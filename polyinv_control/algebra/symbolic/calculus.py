@@ -20,8 +20,8 @@ _DEEPEST = 8
 class Calculus:
     """Its `domain` grows, so a result must be adopted before it meets a later one."""
 
-    def __init__(self, domain: Domain, *, is_fine: bool = False) -> None:
-        self.domain, self._is_fine = domain, is_fine
+    def __init__(self, domain: Domain, *, digits: int = 0) -> None:
+        self.domain, self._digits = domain, digits
 
     def apply(self, name: str, x: Quotient, order: int = 1) -> Quotient:
         """One of `NAMES`, or the root of this order, of a formula in the parameters."""
@@ -33,7 +33,7 @@ class Calculus:
             )
         if x.num.is_constant() and x.den.is_constant():
             number = fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
-            return domain.number(value_of(name, order, number, is_fine=self._is_fine))
+            return domain.number(value_of(name, order, number, digits=self._digits))
         if name == "exp":
             return self._exponential(x)
         if x.num.leading_coefficient() < 0 and name in _ODD + _EVEN:

@@ -28,8 +28,8 @@ class Function:
     parameters: frozenset[str] = field(compare=False)
 
 
-def value_of(name: str, order: int, x: fmpq, *, is_fine: bool = False) -> fmpq:
-    """At a number: exact where the value is rational, and else the nearest float, or finer."""
+def value_of(name: str, order: int, x: fmpq, *, digits: int = 0) -> fmpq:
+    """At a number: exact where the value is rational, else the nearest float, or to `digits`."""
     point = x, fmpq(0)
     real, imaginary = (
         constant_power(point, (fmpq(1, order), fmpq(0)))
@@ -39,4 +39,4 @@ def value_of(name: str, order: int, x: fmpq, *, is_fine: bool = False) -> fmpq:
     if imaginary:
         raise InputError(f"{NOT_REAL} (found the {name} of {float(x):g})")
     is_exact = not real or (name == ROOT and real**order == x)
-    return finely(name, x, order) if is_fine and not is_exact else real
+    return finely(name, x, order, digits) if digits and not is_exact else real

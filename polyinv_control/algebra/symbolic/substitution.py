@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly
 from ... import limits
 from ...errors import InputError, LimitError, PolyinvError, SingularMatrixError, placed
 from ..matrices.exact_matrix import ExactMatrix
-from ..scalars.elementary import as_angle
+from ..scalars.elementary import FINE_DIGITS, as_angle, sampling_digits
 from ..scalars.variable import Variable
 from .calculus import Calculus
 from .domain import Domain
@@ -20,12 +20,17 @@ from .writing import to_expression, write_quotient
 
 # The powers of this primitive root of that prime follow no pattern that a model could share.
 _SCRAMBLER, _POINT_RANGE = 16807, 2**31 - 1
+_MODAL = ("exp", "sin", "cos", "sinh", "cosh")
+_SAMPLED = ". If the model was sampled, give these values before sampling it"
 
 
 class Substitution:
-    """All at once, so that two parameters can change places. The values lie in `domain`."""
+    """All at once, so that two parameters can change places. The values lie in `domain`.
 
-    def __init__(self, domain: Domain, values: Mapping[str, Quotient]) -> None:
+    `order` bounds the number of poles of a sampled model, whose functions need digits by it.
+    """
+
+    def __init__(self, domain: Domain, values: Mapping[str, Quotient], order: int = 0) -> None:
         self._source, self._values = domain, values
         self._rationals = fmpq_mpoly_ctx.get(domain.context.names(), "lex")
         self._numbers = {
@@ -39,7 +44,10 @@ class Substitution:
         self._images = [given.get(k, domain.generator(k)) for k in range(domain.context.nvars())]
         self._faults: dict[int, PolyinvError] = {}
         if any(values.keys() & function.parameters for function in domain.functions):
-            self._move_functions()
+            is_sampled = domain.variable.is_discrete and domain.variable.dt is not True
+            exponents = self._move_functions(FINE_DIGITS if is_sampled else 0)
+            if is_sampled and (digits := sampling_digits(exponents, order)) > FINE_DIGITS:
+                self._move_functions(digits)
         if any(name in values for lag in domain.lags for name, _ in lag.base):
             self._move_lags()
         self.domain = self._domain.with_cancelled(
@@ -47,10 +55,9 @@ class Substitution:
         )
         """That of the results."""
 
-    def _move_functions(self) -> None:
-        variable = self._source.variable
-        is_sampled = variable.is_discrete and variable.dt is not True
-        calculus, self._numbers = Calculus(self._source, is_fine=is_sampled), {}
+    def _move_functions(self, digits: int) -> list[fmpq]:
+        """Return the numbers that exponentials and waves were given."""
+        calculus, self._numbers, exponents = Calculus(self._domain, digits=digits), {}, []
         for k, function in self._source.function_indices.items():
             if self._values.keys() & function.parameters:
                 try:
@@ -59,11 +66,16 @@ class Substitution:
                     if is_number and function.name in ("sin", "cos", "tan"):
                         angle = fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
                         x = self._domain.number(as_angle(angle))
+                    if is_number and x and function.name in _MODAL:
+                        exponents.append(fmpq(*(y.leading_coefficient() for y in (x.num, x.den))))
                     self._images[k] = calculus.apply(function.name, x, function.order)
                 except PolyinvError as error:  # it counts only if the function occurs
                     self._faults[k] = placed(error, f"{function.text} at {self}")
+                    if digits and isinstance(error, InputError) and _SAMPLED not in str(error):
+                        self._faults[k] = type(error)(f"{self._faults[k]}{_SAMPLED}")
                 self._domain, self._last = calculus.domain, None
                 self._images = list(map(self._domain.adopt, self._images))
+        return exponents
 
     def _move_lags(self) -> None:
         domain = self._source
@@ -112,9 +124,11 @@ class Substitution:
         if self._last is None or self._last[0] != entry.den:
             self._last = entry.den, self._polynomial(entry.den)
         if not self._last[1]:
+            is_sampled = self._source.variable.is_discrete and self._source.functions
             raise SingularMatrixError(
                 f"the model is singular at {self}: the denominator "
                 f"{write_quotient(self._source, Quotient.of(entry.den))[:200]} becomes zero"
+                + (_SAMPLED if is_sampled else "")
             )
         return self._polynomial(entry.num) / self._last[1]
 

@@ -12,6 +12,7 @@ from ...algebra.dead_times import delayed
 from ...algebra.matrices.checking import is_sequence
 from ...algebra.matrices.shapes import describe
 from ...algebra.symbolic.domain import Domain
+from ...algebra.symbolic.quotient import degree
 from ...algebra.symbolic.substitution import Substitution
 from ...algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, in_one_domain, lifted
 from ...algebra.unification import domain_of, parameters_of
@@ -108,8 +109,16 @@ def _with_values(x: Any, values: Mapping[str, Any], infinite: Container[str]) ->
                 f"the value of {name} must be one number, or an expression in parameters"
             )
     domain = matrices[min(matrices)].domain
-    substitution = Substitution(domain, {name: own.rows[0][0] for name, own in matrices.items()})
+    entries = {name: own.rows[0][0] for name, own in matrices.items()}
+    substitution = Substitution(domain, entries, _most_poles(x) if domain.functions else 0)
     return x.substituted(substitution) if isinstance(x, System) else substitution.apply(x)
+
+
+def _most_poles(x: Any) -> int:
+    """A bound on those of any one transfer function in the model."""
+    rows = lifted(x.model.parts[0] if isinstance(x, System) else x).rows
+    degrees = [max((degree(y) for e in row for y in (e.num, e.den)), default=0) for row in rows]
+    return sum(degrees) if isinstance(x, System) else max(degrees, default=0)
 
 
 def with_delays(G: AnyMatrix, delay: Any) -> Any:

@@ -12,7 +12,8 @@ import numpy as np
 import sympy
 from flint import fmpq, fmpq_poly, fmpz_mpoly
 
-from ...algebra.scalars.elementary import FINE_DIGITS
+from ...algebra.scalars.elementary import sampling_digits
+from ...algebra.scalars.numbers import exact_value
 from ...algebra.scalars.polynomials import monic
 from ...algebra.scalars.variable import Variable
 from ...algebra.symbolic.calculus import Calculus
@@ -21,7 +22,8 @@ from ...algebra.symbolic.functions import ROOT
 from ...algebra.symbolic.quotient import Quotient, by_powers, degree
 from ...algebra.symbolic.relations import simplified
 from ...algebra.symbolic.writing import to_expression, write_quotient
-from ...analysis.closed_forms import coefficients_of, factors_in_variable, square_part
+from ...analysis.closed_forms import Factors, coefficients_of, factors_in_variable, square_part
+from ...analysis.roots import root_balls
 from ...engines.long_work import FEWER_PARAMETERS, announce
 from ...errors import InputError, warn
 from .sampling import HOLDS, exponential_modulo, multiplication
@@ -52,14 +54,15 @@ class Sampler:
     @classmethod
     def of(cls, domain: Domain, period: Quotient, polynomial: fmpz_mpoly) -> "Sampler":
         """Its domain has the functions that the roots need."""
-        calculus = Calculus(domain, is_fine=True)
         factors = factors_in_variable(polynomial * domain.context.gen(0), domain)
         # The sum over n unrelated poles has n! 2^n terms.
         moving = sum(degree(factor) for factor, _ in factors if any(factor.degrees()[1:]))
         count = min(moving, sum(power > 0 for power in polynomial.degrees()[1:]), _MOST_COUNTED)
         seconds = _SECONDS_PER_TERM * math.factorial(count) * 2**count
         announce(seconds, "sampling this formula", FEWER_PARAMETERS)
-        modes = [_mode(factor, period, domain, calculus) for factor, _ in factors]
+        digits = sampling_digits(_exponents(factors, period), degree(polynomial))
+        calculus = Calculus(domain, digits=digits)
+        modes = [_mode(factor, period, domain, calculus, digits) for factor, _ in factors]
         adopt = calculus.domain.adopt
         return cls(calculus.domain, adopt(period), [Mode(*map(adopt, mode)) for mode in modes])
 
@@ -172,12 +175,23 @@ def _is_number(x: Quotient) -> bool:
     return bool(x.num.is_constant() and x.den.is_constant())
 
 
-def _mode(factor: fmpz_mpoly, period: Quotient, domain: Domain, calculus: Calculus) -> Mode:
+def _exponents(factors: Factors, period: Quotient) -> Iterator[fmpq]:
+    """The parts of s dt, for the poles at which that is a number."""
+    for factor, _ in factors:
+        if _is_number(period) and not any(factor.degrees()[1:]):
+            time = fmpq(period.num.leading_coefficient(), period.den.leading_coefficient())
+            for root in root_balls(fmpq_poly(univariate(factor)).numer()):
+                yield from (exact_value(x.mid()) * time for x in (root.real, root.imag))
+
+
+def _mode(
+    factor: fmpz_mpoly, period: Quotient, domain: Domain, calculus: Calculus, digits: int
+) -> Mode:
     own = Quotient.of(factor, _leading(factor))
     if _is_number(period) and not any(factor.degrees()[1:]):
         modulus = monic(fmpq_poly(univariate(factor)))
         time = fmpq(period.num.leading_coefficient(), period.den.leading_coefficient())
-        step = exponential_modulo(modulus, time, FINE_DIGITS)
+        step = exponential_modulo(modulus, time, digits)
         return Mode(own, *map(domain.polynomial, (step, multiplication(step, modulus).charpoly())))
     if degree(factor) > 2:
         raise InputError(

@@ -18,6 +18,7 @@ from ...algebra.symbolic.symbolic_matrix import SymbolicMatrix, lifted
 from ...algebra.symbolic.writing import write_quotient
 from ...algebra.unification import domain_of, pencil
 from ...analysis.closed_forms import coefficients_of
+from ...engines.long_work import FEWER_PARAMETERS, announce
 from ...errors import InputError, warn
 from ..clearing import polynomial_parts
 from ..description import Description
@@ -33,6 +34,8 @@ from .sampling import (
     substitution,
 )
 from .symbolic_holds import Sampler, written_in_s
+
+_SECONDS_PER_TERM = 4e-4  # of exp(s dt), to apply it to the matrices
 
 
 def is_symbolic_time(dt: Any) -> bool:
@@ -73,6 +76,11 @@ def _with_period(x: Any, dt: Any) -> tuple[Domain, Quotient]:
         symbol = sympy.Symbol(dt) if isinstance(dt, str) else dt
         if symbol.name in ("s", "z", x.variable.shown.name):
             raise InputError(f"{symbol} is the variable; give the sampling time another name")
+        if symbol.name in ("pi", "oo", "inf", "Inf", "nan") or symbol.is_positive is False:
+            raise InputError(
+                f"{symbol} cannot name a sampling time; give a positive number, or a name such as "
+                "T that may stand for one"
+            )
         index = source.indices.get(symbol.name, 0)
         matrices = x.model.parts if isinstance(x, System) else [x]
         parts = (y for own in matrices for e in lifted(own).entries for y in (e.num, e.den))
@@ -210,12 +218,10 @@ def _held_model(system: System, domain: Domain, period: Quotient, method: str) -
     F, G, H, D, _ = (lifted(part, domain) for part in realization.matrices)
     s, one, unit = domain.generator(), domain.one, lifted(identity(F.shape[0]), domain)
     step = sampler.step(domain.adopt(Quotient.of(whole)).num)
+    seconds = _SECONDS_PER_TERM * len(step.num) * (2 if method == "foh" else 1)
+    announce(seconds, "sampling this formula", FEWER_PARAMETERS)
     integral, ramp = sampler.divided(step, s)[0], sampler.divided(step, s * s * period)[0]
-    driven, direct = {
-        "impulse": (step * period, period),
-        "zoh": (integral, domain.zero),
-        "foh": (integral + (step - one) * ramp, ramp),
-    }[method]
+    driven, direct = (step * period, period) if method == "impulse" else (integral, domain.zero)
 
     def applied(polynomial: Quotient, vectors: SymbolicMatrix) -> SymbolicMatrix:
         polynomial = sampler.modulo(polynomial, domain.adopt(Quotient.of(det)))
@@ -224,8 +230,11 @@ def _held_model(system: System, domain: Domain, period: Quotient, method: str) -
             total = F @ total + vectors.map(value.__mul__)
         return total.map(Quotient.of(one.num, polynomial.den).__mul__).collected()
 
-    A = pencil(unit, applied(step, unit))
-    return Description.of(A, applied(driven, G), H, D + H @ applied(direct, G))
+    transition, B = applied(step, unit), applied(driven, G)
+    through = applied(ramp if method == "foh" else direct, G)
+    if method == "foh":  # as matrices, since the product of the two polynomials is far longer
+        B = (B + (transition - unit) @ through).collected()
+    return Description.of(pencil(unit, transition), B, H, D + H @ through)
 
 
 def _excess(G: SymbolicMatrix) -> int:

@@ -1,5 +1,6 @@
 """Sampling with parameters, dead times and a symbolic time, against numbers and SciPy."""
 
+import math
 import pickle
 import warnings
 
@@ -157,3 +158,37 @@ def test_a_hold_needs_closed_forms():
     assert_same(G.sample(0.1).subs(a=2), G.subs(a=2).sample(0.1))
     with pytest.raises(ValueError, match="impulses"):
         formula("a s").sample("T")
+
+
+@pytest.mark.parametrize("kind", [pc.rational, pc.pmd])
+@pytest.mark.parametrize(("order", "pole", "dt"), [(8, 1e-8, 1e-8), (1, 1e-120, 1)])
+def test_the_digits_grow_with_the_cancellation(kind, order, pole, dt):
+    # Such slow poles are integrators. Their step response t^n/n! gives the value at z = 2.
+    right = sum((k * dt) ** order / 2 ** (k + 1) for k in range(200)) / math.factorial(order)
+    late = kind(formula(f"1/(s + a)^{order}")).sample("T").subs(a=pole, T=dt)
+    early = kind(formula(f"a/(s + {pole})^{order}")).sample(dt).subs(a=1)
+    for found in (late, early):
+        np.testing.assert_allclose(found(2), right, rtol=1e-12)
+
+
+@pytest.mark.parametrize("stiffness", [1, 2, 3])
+def test_rounding_makes_no_undamped_mode_stable(stiffness):
+    held = pc.equations("x'' + k x = u", "u", "x").sample("T")
+    for dt in (0.1, 0.2, 0.3, 0.4):
+        assert pc.stability_conditions(held.subs(k=stiffness, T=dt)) is sympy.false
+
+
+def test_sampling_at_half_a_period_hides_a_mode():
+    assert pc.poles(pc.rational("1/(s^2 + 1)").sample("T").subs(T="pi")).tolist() == [-1]
+
+
+@pytest.mark.parametrize(("plant", "a"), [("1/(s + a)", 0), ("1/(s^2 + a)", -1)])
+def test_values_outside_the_formula_show_the_way_out(plant, a):
+    with pytest.raises(pc.PolyinvError, match="give these values before sampling"):
+        formula(plant).sample("T").subs(a=a, T=1)
+
+
+@pytest.mark.parametrize("dt", ["pi", "inf", sympy.Symbol("T", negative=True)])
+def test_a_name_must_be_able_to_stand_for_a_sampling_time(dt):
+    with pytest.raises(pc.PolyinvError, match="cannot name a sampling time"):
+        formula("1/(s + a)").sample(dt)
