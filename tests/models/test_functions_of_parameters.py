@@ -98,3 +98,10 @@ def test_a_file_with_an_unknown_function_shows_its_name(tmp_path):
     path.write_text(path.read_text().replace('"cos"', '"cos "'))
     with pytest.raises(ValueError, match="there is no function 'cos '"):
         pc.load(path)
+
+
+def test_an_exponential_beyond_the_floats_does_not_become_zero():
+    G = pc.rational("syms s a; 1/(s + exp(a))")
+    assert abs(G.subs(a=1000).to_sympy()[0].subs(s, 0) * exp(1000).n(30) - 1) < 1e-15
+    with pytest.raises(pc.PolyinvError, match="rescale"):
+        G.subs(a=10**6)
