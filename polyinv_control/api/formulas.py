@@ -13,7 +13,7 @@ from ..io.equations.symbols import read_sympy_equations, signal_name
 from ..io.equations.text import read_equations
 from ..models.pmd import PMD, ParametricPMD
 from ..models.reader import read_names, read_one
-from ..models.signatures import SystemLike
+from ..models.signatures import ParameterValue, SystemLike
 from ..models.value import wrap
 from ..systems.characteristic import ask_about_state_matrix, ask_about_zeros
 from ..systems.lost_modes import warn_of_noted_modes
@@ -31,7 +31,7 @@ def equations(
     *,
     unknowns: Signals | None = None,
     dt: float | bool | None = None,
-    at: Mapping[Any, Any] | None = None,
+    at: Mapping[str | sympy.Expr, ParameterValue] | None = None,
 ) -> PMD | ParametricPMD:
     """Build a system from differential or difference equations, as they stand on paper.
 

@@ -7,12 +7,12 @@ from typing import Any
 from ..algebra.unification import narrowed, parameters_of
 from ..analysis.structure import Structure
 from ..models.reader import Argument, numeric_system, read_one, read_system
-from ..models.signatures import SystemLike
+from ..models.signatures import Roots, SystemLike
 from ..systems.symbolic_poles import symbolic_poles, symbolic_zeros
 from ..tolerance import questions
 
 
-def poles(G: SystemLike, *, tol: float | None = None) -> Any:
+def poles(G: SystemLike, *, tol: float | None = None) -> Roots:
     """Find the finite poles of a transfer matrix, in the sense of Smith and McMillan.
 
     Parameters
@@ -41,7 +41,7 @@ def poles(G: SystemLike, *, tol: float | None = None) -> Any:
     return questions.transfer_poles(numeric_system(argument), tol)
 
 
-def zeros(G: SystemLike, *, tol: float | None = None) -> Any:
+def zeros(G: SystemLike, *, tol: float | None = None) -> Roots:
     """Find the finite transmission zeros of a transfer matrix, in the sense of Smith and McMillan.
 
     Parameters

@@ -35,6 +35,8 @@ ParameterValue: TypeAlias = float | Fraction | str | sympy.Expr
 """A number, or an expression in other parameters."""
 Values: TypeAlias = Mapping[str | sympy.Symbol, ParameterValue]
 """Such values, by the names or the symbols of their parameters."""
+Roots: TypeAlias = np.ndarray | list[sympy.Expr]
+"""Numbers, or formulas if the model has parameters."""
 LeftOrRight: TypeAlias = Literal["left", "right"]
 Arithmetic: TypeAlias = Literal["exact", "float"]
 EngineLike: TypeAlias = Literal["serial", "threads", "mpi"] | Executor | None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Self, cast
+from typing import Self, cast
 
 import control
 import sympy
@@ -23,7 +23,7 @@ from ..tolerance.discretization import sampled
 from .connections import in_lowest_terms
 from .own_states import named_descriptor, named_state_space
 from .polymatrix import PolyMatrix
-from .signatures import Arithmetic, EngineLike, Names, takes_engine
+from .signatures import Arithmetic, EngineLike, Names, Roots, takes_engine
 from .time_responses import TimeResponses
 from .value import wrap
 
@@ -205,7 +205,7 @@ class SystemQuestions(TimeResponses):
         found = questions.split(self._system("split"), tol)
         return strictly_proper_part(found, self._core.signals), wrap(found.polynomial)
 
-    def poles(self, *, tol: float | None = None) -> Any:
+    def poles(self, *, tol: float | None = None) -> Roots:
         """Find the modes of a PMD, which are the roots of det A, or the poles of a transfer matrix.
 
         Parameters
@@ -230,7 +230,7 @@ class SystemQuestions(TimeResponses):
             return symbolic_poles(self._core, hidden=True)
         return questions.modes(self._system("poles" if tol is None else "poles with tol="), tol)
 
-    def zeros(self, *, tol: float | None = None) -> Any:
+    def zeros(self, *, tol: float | None = None) -> Roots:
         """Find where the system matrix [A B; -C D] of a PMD, or a transfer matrix, loses rank.
 
         Parameters
