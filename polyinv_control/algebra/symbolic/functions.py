@@ -42,9 +42,7 @@ def value_of(name: str, order: int, x: fmpq, *, digits: int = 0) -> fmpq:
     if name == "exp" and not digits and x < _SUBNORMAL:
         # The decay is a denominator in exp(a), so it must not round to zero.
         if x < _LEAST_EXPONENT:
-            raise RangeError(
-                f"an exponent is beyond ±{-_LEAST_EXPONENT}; rescale the units"
-            )
+            raise RangeError(f"an exponent is beyond ±{-_LEAST_EXPONENT}; rescale the units")
         return finely(name, x, order, _FLOAT_DIGITS)
     is_exact = not real or (name == ROOT and real**order == x)
     return finely(name, x, order, digits) if digits and not is_exact else real
