@@ -99,7 +99,7 @@ def test_irrational_numbers_in_every_input():
         ("log(0)", "no finite value"),
         ("exp(1e9)", "beyond float64"),
         ("sqrt(-1)", "not complex"),
-        ("syms k; sqrt(k)*s", "sqrt takes a number"),
+        ("syms k; sqrt(k*s)", "sqrt takes a number"),
         ("inv([1 2; 2 4])", "singular"),
         ("2\\pi", "LaTeX"),
         ("[1 2].*[1 2 3]", "mismatched shapes"),
