@@ -9,7 +9,15 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_mpoly
 
 from ..algebra.symbolic.domain import Domain
 from ..algebra.symbolic.functions import ROOT
-from ..algebra.symbolic.quotient import Quotient, by_powers, composed, degree, irreducible
+from ..algebra.symbolic.quotient import (
+    Quotient,
+    by_powers,
+    composed,
+    content_of,
+    degree,
+    irreducible,
+    leading_in_s,
+)
 from ..algebra.symbolic.relations import real_points, simplified
 from ..algebra.symbolic.writing import to_expression
 from .formula_roots import Root
@@ -99,9 +107,7 @@ def _primitive(polynomial: fmpz_mpoly, domain: Domain) -> fmpz_mpoly:
     """By the relations, and without a factor that is free of the variable."""
     if not (polynomial := _reduced(polynomial, domain)):
         return polynomial
-    content = domain.zero.num
-    for coefficient in by_powers(polynomial).values():
-        content = content.gcd(coefficient)
+    content = content_of(polynomial)
     return polynomial / (content if polynomial.leading_coefficient() > 0 else -content)
 
 
@@ -140,9 +146,9 @@ def _pairs(count: int) -> Iterator[tuple[int, int]]:
 
 def divided(num: fmpz_mpoly, den: fmpz_mpoly, domain: Domain) -> tuple[fmpz_mpoly, fmpz_mpoly]:
     """The quotient and the remainder, each up to a factor that is free of the variable."""
-    quotient, lead, s = domain.zero.num, by_powers(den)[degree(den)], domain.context.gen(0)
+    quotient, lead, s = domain.zero.num, leading_in_s(den), domain.context.gen(0)
     while degree(num) >= degree(den):
-        term = by_powers(num)[degree(num)] * s ** (degree(num) - degree(den))
+        term = leading_in_s(num) * s ** (degree(num) - degree(den))
         quotient, num = quotient * lead + term, num * lead - term * den
     return _primitive(quotient, domain), _primitive(num, domain)
 

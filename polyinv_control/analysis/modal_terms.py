@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_poly, fmpz_mpoly
 from ..algebra.scalars.numbers import to_sympy_number
 from ..algebra.scalars.polynomials import ONE, monic
 from ..algebra.symbolic.formula_polynomial import FormulaPolynomial
-from ..algebra.symbolic.quotient import Quotient, by_powers, irreducible
+from ..algebra.symbolic.quotient import Quotient, content_of, irreducible
 from ..algebra.symbolic.relations import simplified
 from ..algebra.symbolic.writing import to_expression
 from ..caching import cached_property
@@ -72,8 +72,8 @@ class ModalTerms:
 
     def expression(self, x: Quotient) -> sympy.Expr:
         """A formula in SymPy, factored unless it is long."""
-        if x.num.is_constant() and x.den.is_constant():
-            return to_sympy_number(fmpq(x.num.leading_coefficient(), x.den.leading_coefficient()))
+        if x.is_number:
+            return to_sympy_number(x.as_number())
         (x,) = simplified(self._domain, [x])
         if len(x.num) + len(x.den) > _FACTORED_TERMS:
             return to_expression(self._domain, x)
@@ -159,10 +159,7 @@ class ModalTerms:
             return []
         given, divisors, signs = [], [], []
         for piece in self.fractions.pieces:
-            content = self._domain.zero.num
-            for coefficient in by_powers(piece.den.value.num).values():
-                content = content.gcd(coefficient)
-            given += _prime_factors(content)
+            given += _prime_factors(content_of(piece.den.value.num))
             divisors.append((piece.num // piece.den).value.den)
         for part in self.fractions.parts:
             divisors += [x.value.den for x in (part.factor, *(x.num for x in part.residues))]

@@ -17,7 +17,6 @@ from ..io.adapters.parameter_values import substitute
 from ..io.equations.state_names import read_states
 from ..systems.realization.linearization import NamedDescriptor
 from ..systems.realization.named_states import NamedRealization, State, StateEquations
-from ..systems.realization.normal_forms import number_of
 from ..systems.system import System, numeric, without_delays
 
 
@@ -78,7 +77,7 @@ def _at_values(system: System, states: list[State], values: Mapping[Any, Any]) -
 def _rounded(matrix: SymbolicMatrix) -> Floats:
     if matrix.parameters:  # a state had one that the equations have lost
         raise lacking_values(matrix.parameters, "to_ss")
-    exact = list(map(number_of, matrix.entries))
+    exact = [x.as_number() for x in matrix.entries]
     floats = np.array(list(map(nearest_float, exact)), dtype=float)
     if not np.isfinite(floats).all() or np.count_nonzero(floats) < sum(map(bool, exact)):
         raise RangeError("the state-space matrices are beyond float64's range; rescale the units")

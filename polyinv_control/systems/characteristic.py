@@ -3,7 +3,14 @@
 from flint import fmpz_mpoly
 
 from ..algebra.symbolic.domain import Domain
-from ..algebra.symbolic.quotient import Quotient, by_powers, common_denominator, degree, irreducible
+from ..algebra.symbolic.quotient import (
+    Quotient,
+    by_powers,
+    common_denominator,
+    degree,
+    irreducible,
+    leading_in_s,
+)
 from ..algebra.symbolic.symbolic_matrix import AnyMatrix, SymbolicMatrix, lifted
 from ..algebra.unification import is_transfer
 from ..analysis.closed_forms import divided, factors_in_variable
@@ -42,7 +49,7 @@ def _cancelled(entry: Quotient, domain: Domain) -> Quotient:
                     break
                 num, den = quotient, divided(den, factor, domain)[0]
     if den != entry.den:  # the division drops factors at whose zeros the entry is undefined
-        den *= by_powers(entry.den)[degree(entry.den)]
+        den *= leading_in_s(entry.den)
     return Quotient.of(domain.one.num, den)
 
 

@@ -31,9 +31,8 @@ class Calculus:
                 f"{name} takes a number, and roots and {', '.join(NAMES)} also take parameters; "
                 "this is not a polynomial"
             )
-        if x.num.is_constant() and x.den.is_constant():
-            number = fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
-            return domain.number(value_of(name, order, number, digits=self._digits))
+        if x.is_number:
+            return domain.number(value_of(name, order, x.as_number(), digits=self._digits))
         if name == "exp":
             return self._exponential(x)
         if x.num.leading_coefficient() < 0 and name in _ODD + _EVEN:
@@ -49,7 +48,7 @@ class Calculus:
             if abs(multiple) > _HIGHEST_POWER:
                 multiple //= abs(multiple)
             decay = term / Quotient.of(context.constant(-multiple))
-            if decay.num.is_constant() and decay.den.is_constant():
+            if decay.is_number:
                 factors.append(self.apply("exp", term))
             else:
                 factors.append(self._generator("exp", decay, 1) ** -multiple)

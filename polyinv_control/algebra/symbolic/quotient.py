@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mpoly
 
@@ -43,6 +44,15 @@ class Quotient:
     def is_constant(self) -> bool:
         """Whether s does not occur."""
         return degree(self.num) <= 0 and self.is_polynomial
+
+    @property
+    def is_number(self) -> bool:
+        """Whether no generator occurs."""
+        return bool(self.num.is_constant() and self.den.is_constant())
+
+    def as_number(self) -> fmpq:
+        """The value of one that `is_number`."""
+        return fmpq(self.num.leading_coefficient(), self.den.leading_coefficient())
 
     def reciprocal(self) -> "Quotient":
         """One over the quotient."""
@@ -118,6 +128,16 @@ def by_powers(polynomial: fmpz_mpoly) -> dict[int, fmpz_mpoly]:
         power = degree(polynomial)
         found[power], polynomial = divmod(polynomial, s**power)
     return found
+
+
+def leading_in_s(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+    """The coefficient of the highest power of s."""
+    return by_powers(polynomial)[degree(polynomial)]
+
+
+def content_of(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+    """The greatest factor that is free of s."""
+    return reduce(fmpz_mpoly.gcd, by_powers(polynomial).values(), polynomial.context().constant(0))
 
 
 def composed(polynomial: fmpz_mpoly, images: Sequence[Quotient]) -> Quotient:

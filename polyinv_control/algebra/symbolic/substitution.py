@@ -34,9 +34,7 @@ class Substitution:
         self._source, self._values = domain, values
         self._rationals = fmpq_mpoly_ctx.get(domain.context.names(), "lex")
         self._numbers = {
-            domain.indices[name]: fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
-            for name, x in values.items()
-            if x.num.is_constant() and x.den.is_constant()
+            domain.indices[name]: x.as_number() for name, x in values.items() if x.is_number
         }
         self._last: tuple[fmpz_mpoly, Quotient] | None = None
         self._domain = domain
@@ -62,12 +60,10 @@ class Substitution:
             if self._values.keys() & function.parameters:
                 try:
                     x = self._entry(self._source.adopt(function.argument))
-                    is_number = x.num.is_constant() and x.den.is_constant()
-                    if is_number and function.name in ("sin", "cos", "tan"):
-                        angle = fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
-                        x = self._domain.number(as_angle(angle))
-                    if is_number and x and function.name in _MODAL:
-                        exponents.append(fmpq(*(y.leading_coefficient() for y in (x.num, x.den))))
+                    if x.is_number and function.name in ("sin", "cos", "tan"):
+                        x = self._domain.number(as_angle(x.as_number()))
+                    if x.is_number and x and function.name in _MODAL:
+                        exponents.append(x.as_number())
                     self._images[k] = calculus.apply(function.name, x, function.order)
                 except PolyinvError as error:  # it counts only if the function occurs
                     self._faults[k] = placed(error, f"{function.text} at {self}")

@@ -26,7 +26,7 @@ from .functions import Function
 from .lags import Lag
 from .quasi import QuasiMatrix, by_delays
 from .quasi_writing import write_entry
-from .quotient import Quotient, by_powers, common_denominator, degree
+from .quotient import Quotient, by_powers, common_denominator, degree, leading_in_s
 from .relations import simplified
 from .writing import Writer, to_expression, write_quotient
 
@@ -162,7 +162,7 @@ class SymbolicMatrix:
     def least(self) -> tuple["SymbolicMatrix", Quotient]:
         """The numerator over the least common denominator, and that. It is monic but for lags."""
         common = common_denominator(self.entries, self.domain.one.num)
-        den = Quotient.of(common, None if self.lags else by_powers(common)[degree(common)])
+        den = Quotient.of(common, None if self.lags else leading_in_s(common))
         return self.map(den.__mul__).as_polynomial(), den
 
     def row_fraction(self) -> tuple["SymbolicMatrix", "SymbolicMatrix"]:

@@ -14,7 +14,7 @@ from ..printing.printer import Printer, latex_text
 from ..scalars.polynomials import lowest_terms
 from .domain import Domain, univariate
 from .functions import ROOT
-from .quotient import Quotient, by_powers, degree, irreducible
+from .quotient import Quotient, by_powers, degree, irreducible, leading_in_s
 
 # A formula with more terms fills several screens, so abridged output shows only its ends.
 _MOST_TERMS = 400
@@ -90,7 +90,7 @@ class Writer:
             gain = gain * own if is_above else gain / own
             parts.append([self._raised(*pair, len(texts) > 1 or is_above) for pair in texts])
         if form == "monic":
-            num = self._scaled(by_powers(entry.num), by_powers(entry.den)[degree(entry.den)])
+            num = self._scaled(by_powers(entry.num), leading_in_s(entry.den))
             return self._over(
                 [self._raised(num, 1, bool(parts[1]) and not self.printer.latex)], parts[1]
             )

@@ -6,7 +6,7 @@ form, which holds only the inputs' derivatives and as many of the unknowns' as d
 
 from collections.abc import Sequence
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 
 from ...algebra.symbolic.domain import Domain
 from ...algebra.symbolic.quotient import Quotient, by_powers
@@ -65,16 +65,11 @@ def solved_for(domain: Domain, equation: LinearForm, key: Derivative) -> LinearF
     return plus_multiple(domain, {}, -equation[key].reciprocal(), equation)
 
 
-def number_of(x: Quotient) -> fmpq:
-    """For one that holds no symbol."""
-    return fmpq(x.num.leading_coefficient(), x.den.leading_coefficient())
-
-
 def _solution(A: SymbolicMatrix, B: SymbolicMatrix) -> Rows:
     """A^-1 B, for matrices that are free of the variable."""
     if A.parameters or B.parameters:
         return divide(None, A, B).collected().rows
-    left, right = (fmpq_mat(*x.shape, list(map(number_of, x.entries))) for x in (A, B))
+    left, right = (fmpq_mat(*x.shape, list(map(Quotient.as_number, x.entries))) for x in (A, B))
     return [list(map(A.domain.number, row)) for row in left.solve(right).tolist()]
 
 

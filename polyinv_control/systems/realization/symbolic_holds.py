@@ -19,7 +19,7 @@ from ...algebra.scalars.variable import Variable
 from ...algebra.symbolic.calculus import Calculus
 from ...algebra.symbolic.domain import Domain, univariate
 from ...algebra.symbolic.functions import ROOT
-from ...algebra.symbolic.quotient import Quotient, by_powers, degree
+from ...algebra.symbolic.quotient import Quotient, degree, leading_in_s
 from ...algebra.symbolic.relations import simplified
 from ...algebra.symbolic.writing import to_expression, write_quotient
 from ...analysis.closed_forms import Factors, coefficients_of, factors_in_variable, square_part
@@ -70,7 +70,7 @@ class Sampler:
         """One of `HOLDS`."""
         z, one = self.domain.generator(), self.domain.one
         response, total = self.domain.adopt(entry) / z ** HOLDS[method], self.domain.zero
-        num = Quotient.of(response.num, _leading(response.den))
+        num = Quotient.of(response.num, leading_in_s(response.den))
         for mode, power, weight in self._partial_fractions(response.den):
             # Sample k is the highest coefficient of residue · step^k, modulo the modulus.
             modulus, step = mode.factor**power, self._step(mode, power)
@@ -85,7 +85,7 @@ class Sampler:
 
     def step(self, polynomial: fmpz_mpoly) -> Quotient:
         """exp(s dt) modulo the polynomial."""
-        total, whole = self.domain.zero, Quotient.of(polynomial, _leading(polynomial))
+        total, whole = self.domain.zero, Quotient.of(polynomial, leading_in_s(polynomial))
         for mode, power, weight in self._partial_fractions(polynomial):
             modulus = mode.factor**power
             own = self.modulo(self._step(mode, power) * weight, modulus)
@@ -95,7 +95,7 @@ class Sampler:
     def matched(self, polynomial: fmpz_mpoly) -> Quotient:
         """With its roots at exp(s dt), and with the same asymptote at low frequencies."""
         domain, own = self.domain, self.domain.adopt(Quotient.of(polynomial)).num
-        total = Quotient.of(_leading(own))
+        total = Quotient.of(leading_in_s(own))
         for mode, power in self._powers(own):
             at_rest = mode.factor.at(domain.zero)
             gain = at_rest / mode.image.at(domain.one) if at_rest else self.period.reciprocal()
@@ -154,10 +154,10 @@ class Sampler:
     def divided(self, num: Quotient, den: Quotient) -> tuple[Quotient, Quotient]:
         """The quotient and the remainder."""
         quotient, order = self.domain.zero, degree(den.num)
-        lead = Quotient.of(_leading(den.num), den.den)
+        lead = Quotient.of(leading_in_s(den.num), den.den)
         while degree(num.num) >= order:
             shift = self.domain.context.gen(0) ** (degree(num.num) - order)
-            term = Quotient.of(_leading(num.num) * shift, num.den) / lead
+            term = Quotient.of(leading_in_s(num.num) * shift, num.den) / lead
             quotient, num = quotient + term, num - term * den
         return quotient, simplified(self.domain, [num])[0]
 
@@ -167,19 +167,11 @@ def written_in_s(domain: Domain, polynomial: fmpz_mpoly) -> str:
     return write_quotient(domain.in_variable(Variable()), Quotient.of(polynomial))
 
 
-def _leading(polynomial: fmpz_mpoly) -> fmpz_mpoly:
-    return by_powers(polynomial)[degree(polynomial)]
-
-
-def _is_number(x: Quotient) -> bool:
-    return bool(x.num.is_constant() and x.den.is_constant())
-
-
 def _exponents(factors: Factors, period: Quotient) -> Iterator[fmpq]:
     """The parts of s dt, for the poles at which that is a number."""
     for factor, _ in factors:
-        if _is_number(period) and not any(factor.degrees()[1:]):
-            time = fmpq(period.num.leading_coefficient(), period.den.leading_coefficient())
+        if period.is_number and not any(factor.degrees()[1:]):
+            time = period.as_number()
             for root in root_balls(fmpq_poly(univariate(factor)).numer()):
                 yield from (exact_value(x.mid()) * time for x in (root.real, root.imag))
 
@@ -187,10 +179,10 @@ def _exponents(factors: Factors, period: Quotient) -> Iterator[fmpq]:
 def _mode(
     factor: fmpz_mpoly, period: Quotient, domain: Domain, calculus: Calculus, digits: int
 ) -> Mode:
-    own = Quotient.of(factor, _leading(factor))
-    if _is_number(period) and not any(factor.degrees()[1:]):
+    own = Quotient.of(factor, leading_in_s(factor))
+    if period.is_number and not any(factor.degrees()[1:]):
         modulus = monic(fmpq_poly(univariate(factor)))
-        time = fmpq(period.num.leading_coefficient(), period.den.leading_coefficient())
+        time = period.as_number()
         step = exponential_modulo(modulus, time, digits)
         return Mode(own, *map(domain.polynomial, (step, multiplication(step, modulus).charpoly())))
     if degree(factor) > 2:
